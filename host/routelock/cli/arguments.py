@@ -1,12 +1,14 @@
 """The command line's grammar. Commands and flags are public: add to them, and take nothing away.
 
 Each command is the module of its name, with `add_arguments(parser)` and `main(options)`. Only the chosen
-one is imported, so that the light commands start at once.
+one is imported, so that the light commands start at once. A package with `COMMANDS` of its own is a group,
+and its `attach(parser, module)` joins the chosen member to the parser.
 """
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
+from types import ModuleType
 
 COMMANDS = {
     "demo": "run the reference station on simulated boards, with trains",
@@ -26,6 +28,7 @@ COMMANDS = {
     "selftest": "find open, shorted and swapped wires on a bench",
     "decode": "explain a capture of safety frames",
     "export": "write a station in another tool's format",
+    "calc": "work out safety and planning figures",
 }
 
 
@@ -38,16 +41,32 @@ def parse(arguments: Sequence[str]) -> Namespace:
         allow_abbrev=False,
     )
     top.add_argument("--version", action="version", version=_version() if "--version" in arguments else "")
-    commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, summary in COMMANDS.items():
+    return _choose(top, COMMANDS, str(__package__), _attach, arguments)
+
+
+def _choose(
+    group: ArgumentParser,
+    summaries: Mapping[str, str],
+    package: str,
+    attach: Callable[[ArgumentParser, ModuleType], None],
+    arguments: Sequence[str],
+) -> Namespace:
+    commands = group.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in summaries.items():
         description = f"{summary[0].upper()}{summary[1:]}."
         parser = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
         if arguments and arguments[0] == name:
-            module = import_module(f"{__package__}.{name}")
-            module.add_arguments(parser)
-            parser.set_defaults(main=module.main)
+            module = import_module(f"{package}.{name.replace('-', '_')}")
+            if hasattr(module, "COMMANDS"):
+                return _choose(parser, module.COMMANDS, module.__name__, module.attach, arguments[1:])
+            attach(parser, module)
             return parser.parse_intermixed_args(arguments[1:])
-    return top.parse_args(arguments)
+    return group.parse_args(arguments)
+
+
+def _attach(parser: ArgumentParser, command: ModuleType) -> None:
+    command.add_arguments(parser)
+    parser.set_defaults(main=command.main)
 
 
 def _version() -> str:

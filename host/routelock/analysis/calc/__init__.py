@@ -1,0 +1,1 @@
+"""The mathematics behind `routelock calc`: a module for each subject, and no printing."""

@@ -1,0 +1,21 @@
+"""`routelock calc`.
+
+Each calculator is the module of its name, with `add_arguments(parser)` and `calculate(options)`, which
+returns an `Answer`. Only the chosen one is imported.
+"""
+
+from argparse import ArgumentParser, Namespace
+from types import ModuleType
+
+COMMANDS: dict[str, str] = {}
+
+
+def attach(parser: ArgumentParser, calculator: ModuleType) -> None:
+    def main(options: Namespace) -> int:
+        answer = calculator.calculate(options)
+        print(answer.as_json() if options.json else answer.as_text())
+        return int(answer.status)
+
+    calculator.add_arguments(parser)
+    parser.add_argument("--json", action="store_true", help="as JSON")
+    parser.set_defaults(main=main)
