@@ -50,7 +50,7 @@ class ObjectController:
         self._command: bytes | None = None
         self._inputs = 0
         self._outputs = -1
-        self._state = b""
+        self._state = self._answer = b""
         # While nothing is moving, flashing or settling, a scan with the same inputs has nothing to do.
         self._steady = False
         self.scan(now)
@@ -71,17 +71,17 @@ class ObjectController:
             self._inputs = inputs
             self._work(inputs, now)
 
-    def receive(self, datagram: bytes, now: int) -> "bytes | None":
-        """Obey a valid command. Returns the frame to send back to where the datagram came from, if any."""
+    def receive(self, datagram: bytes, now: int, path: object = 0) -> "bytes | None":
+        """Obey a valid command. Returns the frame to send back by the `path` that the datagram came by, if any."""
         if not self.link.poll(now):
             self._stop()
-        command = self.link.open(datagram, now)
+        command = self.link.open(datagram, now, path)
         if command is not None and command != self._command:
             self._obey(command)
-        if not self.link.answer_due:
-            return None
-        self.scan(now)
-        return self.link.seal(self._heading() + self._state, now)
+        if self.link.answer_due:
+            self.scan(now)
+            self._answer = self.link.seal(self._heading() + self._state, now)
+        return self._answer if self.link.answer_due or self.link.twin else None
 
     def _stop(self) -> None:
         if self._command is not None:
@@ -158,5 +158,5 @@ class ObjectController:
             value = getattr(link, name)
         else:
             value = self.diagnostics.get(name, 0)
-        flags = messages.READY if link.up and self._settled else 0
+        flags = messages.CLAIMABLE | (messages.READY if link.up and self._settled else 0)
         return struct.pack(messages.HEADING, flags, index, min(value, 0x3FFFFFFF))

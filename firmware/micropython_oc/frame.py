@@ -8,6 +8,7 @@ from .crc import crc32c
 VERSION = 1
 COMMAND = 1
 STATUS = 2
+CLAIM = 3
 
 # Version, kind, source, destination, configuration, session, sequence, echoed session, echoed sequence.
 HEADER = ">BBHH8s8sI8sI"

@@ -19,20 +19,37 @@ _NO_SESSION = bytes(8)
 _LAST_SEQUENCE = 0xFFFFFFFF
 # Send times kept: more than fit in the timeout at the fastest cycle.
 _HISTORY = 64
+_PATHS = 2
+# A claim's payload: the session that it succeeds, and whether it has already won a majority of the boards.
+_CLAIM = ">8sB"
+_CLAIM_SIZE = frame.MIN_SIZE + struct.calcsize(_CLAIM)
 
 
 class Link:
     def __init__(
-        self, sends: int, local: int, peer: int, key: bytes, configuration: bytes, expects: int, seed: bytes
+        self,
+        sends: int,
+        local: int,
+        peer: int,
+        key: bytes,
+        configuration: bytes,
+        expects: int,
+        seed: bytes,
+        timeout_ms: int = TIMEOUT_MS,
+        fresh_ms: int = TIMEOUT_MS,
     ) -> None:
         """`sends` is this end's kind of frame, and `expects` the size of the other end's payload.
 
-        `seed` must never have been used before: sessions are made from it.
+        `seed` must never have been used before: sessions are made from it. A frame is refused if the one
+        that it echoes is `fresh_ms` old, and the link ends when the newest such frame is `timeout_ms` old.
         """
+        self._timeout_ms = timeout_ms
+        self._fresh_ms = fresh_ms
         self._sends = sends
         self._local = local
         self._peer = peer
         self._addressed = struct.pack(">BHH", frame.COMMAND + frame.STATUS - sends, peer, local)
+        self._claimed = struct.pack(">BHH", frame.CLAIM, peer, local) if sends == frame.STATUS else None
         self._key = frame.Key(key)
         self._configuration = configuration
         self._size = frame.MIN_SIZE + expects
@@ -45,13 +62,17 @@ class Link:
         self.peer_configuration = configuration
         # Whether the last datagram came from the other end and waits for a frame in return.
         self.answer_due = False
-        self._new_session()
+        # Whether the last datagram was a frame that had already come, or been overtaken, by the other path.
+        self.twin = False
+        self.new_session()
 
-    def _new_session(self) -> None:
+    def new_session(self) -> None:
         self._seed = sha256(self._seed).digest()
-        self._session = sha256(b"session" + self._seed).digest()[:8]
-        self._peer_session = _NO_SESSION
+        self.session = sha256(b"session" + self._seed).digest()[:8]
+        self.peer_session = _NO_SESSION
         self._peer_sequence = 0
+        self._forebear = _NO_SESSION
+        self._sequence_on: dict[object, int] = {}
         self.proved_at = 0
         self.sequence = 0
         self.acknowledged = 0
@@ -60,56 +81,88 @@ class Link:
     def poll(self, now: int) -> bool:
         """Whether the link is up. Call it often: a session ends here, long before the clock can wrap."""
         if self.up:
-            if elapsed(now, self.proved_at) >= TIMEOUT_MS:
+            if elapsed(now, self.proved_at) >= self._timeout_ms:
                 self.timeouts += 1
-                self._new_session()
-        elif self.sequence and elapsed(now, self._sent_at[self.sequence % _HISTORY]) >= TIMEOUT_MS:
-            self._new_session()
+                self.new_session()
+        elif self.sequence and elapsed(now, self._sent_at[self.sequence % _HISTORY]) >= self._timeout_ms:
+            self.new_session()
         return self.up
 
     def seal(self, payload: bytes, now: int) -> bytes:
         """The next frame to send."""
+        return self._seal(self._sends, self.peer_session, self._peer_sequence, payload, now)
+
+    def claim(self, forebear: bytes, board_session: bytes, won: bool, now: int) -> bytes:
+        """Ask a board to obey this session in place of an earlier one. It commands nothing, and echoes no frame."""
+        return self._seal(frame.CLAIM, board_session, 0, struct.pack(_CLAIM, forebear, won), now)
+
+    def _seal(self, kind: int, echo: bytes, acknowledged: int, payload: bytes, now: int) -> bytes:
         if self.sequence == _LAST_SEQUENCE:
-            self._new_session()
+            self.new_session()
         self.sequence += 1
         self._sent_at[self.sequence % _HISTORY] = now
         header = struct.pack(
             frame.HEADER,
             frame.VERSION,
-            self._sends,
+            kind,
             self._local,
             self._peer,
             self._configuration,
-            self._session,
+            self.session,
             self.sequence,
-            self._peer_session,
-            self._peer_sequence,
+            echo,
+            acknowledged,
         )
         return frame.seal(header + payload, self._key)
 
-    def open(self, datagram: bytes, now: int) -> "bytes | None":
+    def open(self, datagram: bytes, now: int, path: object = 0) -> "bytes | None":
         """The payload of a valid frame. Anything else is counted by its cause, and gives None."""
-        self.answer_due = False
+        self.answer_due = self.twin = False
         self.poll(now)
         cause = frame.damage(datagram)
-        if not cause and datagram[1:6] != self._addressed:
+        address = datagram[1:6]
+        if not cause and address != self._addressed and address != self._claimed:
             cause = "address"
         if not cause and not frame.authentic(datagram, self._key):
             cause = "mac"
         if not cause:
-            cause = self._admit(datagram, now)
+            cause = self._yield(datagram) if address == self._claimed else self._admit(datagram, now, path)
         if cause:
             self.rejected[cause] += 1
             return None
-        return datagram[frame.HEADER_SIZE : -frame.TRAILER_SIZE] if self.up else None
+        if self.twin or not self.up or address == self._claimed:
+            return None
+        return datagram[frame.HEADER_SIZE : -frame.TRAILER_SIZE]
 
-    def _admit(self, datagram: bytes, now: int) -> str:
+    def _yield(self, datagram: bytes) -> str:
+        """Pass a living link to the first session that names the present one. Its timeout runs on as it was."""
+        configuration, session, sequence, echo, _ = struct.unpack_from(frame.HEADER, datagram)[4:]
+        if configuration != self._configuration:
+            return "configuration"
+        if len(datagram) != _CLAIM_SIZE:
+            return "length"
+        if not self.up or echo != self.session:
+            return "session"
+        forebear, won = struct.unpack_from(_CLAIM, datagram, frame.HEADER_SIZE)
+        if session != self.peer_session:
+            if forebear != self.peer_session and not (won and forebear == self._forebear):
+                return "session"
+            self.peer_session, self._forebear, self._peer_sequence = session, forebear, 0
+            self._sequence_on = {}
+        if sequence <= self._peer_sequence:
+            self.twin = True
+        else:
+            self._peer_sequence = sequence
+            self.answer_due = True
+        return ""
+
+    def _admit(self, datagram: bytes, now: int, path: object) -> str:
         """Take an authentic frame into the session, or say why not."""
         configuration, session, sequence, echo, acknowledged = struct.unpack_from(frame.HEADER, datagram)[4:]
         if not self.up:
             # It may be a recording, but echoing it grants nothing, and is how a session begins.
             self.peer_configuration = configuration
-            self._peer_session = session
+            self.peer_session = session
             self._peer_sequence = sequence
             self.answer_due = True
         if configuration != self._configuration:
@@ -118,16 +171,24 @@ class Link:
             return "length"
         if echo == _NO_SESSION and not self.up:
             return ""
-        if echo != self._session or session != self._peer_session:
+        if echo != self.session or session != self.peer_session:
             return "session"
+        paths = self._sequence_on
+        new_here = sequence > paths.get(path, 0) and (path in paths or len(paths) < _PATHS)
         if self.up and sequence <= self._peer_sequence:
+            if new_here:
+                paths[path] = sequence
+                self.twin = True
+                return ""
             return "sequence"
         sent_at = self._sent_at[acknowledged % _HISTORY]
         remembered = acknowledged > 0 and 0 <= self.sequence - acknowledged < _HISTORY
-        if not remembered or elapsed(now, sent_at) >= TIMEOUT_MS:
+        if not remembered or elapsed(now, sent_at) >= self._fresh_ms:
             return "stale"
         if self.up:
             self.lost += sequence - self._peer_sequence - 1
+        if new_here:
+            paths[path] = sequence
         self._peer_sequence = sequence
         self.proved_at = sent_at
         self.acknowledged = acknowledged

@@ -45,6 +45,7 @@ OPENED = 0x02
 HEADING = ">BBI"
 HEADING_SIZE = struct.calcsize(HEADING)
 READY = 0x01  # The board's own end of the link is up, and its inputs have settled.
+CLAIMABLE = 0x02  # Its firmware knows claims and second paths.
 DIAGNOSTICS = CAUSES + ("lost", "timeouts", "send_errors", "boots", "reset_cause", "worst_loop_us")
 
 
