@@ -63,7 +63,7 @@ def test_evaluating_only_what_changed_equals_evaluating_everything():
                     since.pop(variable, None)
                 now[variable.index] = holds and time - since.setdefault(variable, time) >= variable.delay_ms
         ever_true.update(state.cycle(time))
-        assert state.now == now
+        assert list(state.now) == now
     assert len(ever_true) > 0.7 * len(now)
 
 

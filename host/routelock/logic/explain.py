@@ -31,7 +31,7 @@ class Reading(NamedTuple):
 
     @property
     def value(self) -> bool:
-        return self.now[self.variable.index]
+        return self.now[self.variable.index] == 1
 
     @property
     def words(self) -> str | None:

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .vocabulary import Meaning, Subject
 
-# One value for each variable, by its index.
-Values = list[bool]
+# A byte for each variable, by its index: 1 is true.
+Values = bytearray
 
 
 class Expression:
     __slots__ = ()
 
-    def value(self, now: Values, before: Values) -> bool:
+    def value(self, now: Values, before: Values) -> int:
         raise NotImplementedError
 
     def __and__(self, other: "Expression") -> "Expression":
@@ -43,7 +43,7 @@ class Variable(Expression):
         """For a timer, how long its equation must hold before the variable does."""
         self.index = -1
 
-    def value(self, now: Values, before: Values) -> bool:
+    def value(self, now: Values, before: Values) -> int:
         return now[self.index]
 
     def __repr__(self) -> str:
@@ -58,7 +58,7 @@ class Was(Expression):
     def __init__(self, variable: Variable) -> None:
         self.variable = variable
 
-    def value(self, now: Values, before: Values) -> bool:
+    def value(self, now: Values, before: Values) -> int:
         return before[self.variable.index]
 
     def __repr__(self) -> str:
@@ -71,7 +71,7 @@ class Not(Expression):
     def __init__(self, term: Expression) -> None:
         self.term = term
 
-    def value(self, now: Values, before: Values) -> bool:
+    def value(self, now: Values, before: Values) -> int:
         return not self.term.value(now, before)
 
     def __invert__(self) -> Expression:
@@ -91,7 +91,7 @@ class Gate(Expression):
 class All(Gate):
     __slots__ = ()
 
-    def value(self, now: Values, before: Values) -> bool:
+    def value(self, now: Values, before: Values) -> int:
         for term in self.terms:  # noqa: SIM110 - the loop is three times as fast as all()
             if not term.value(now, before):
                 return False
@@ -104,7 +104,7 @@ class All(Gate):
 class Any(Gate):
     __slots__ = ()
 
-    def value(self, now: Values, before: Values) -> bool:
+    def value(self, now: Values, before: Values) -> int:
         for term in self.terms:  # noqa: SIM110
             if term.value(now, before):
                 return True

@@ -74,7 +74,7 @@ class _Trial:
         if not route.plan.automatic:
             self._press(route.cancel)
             self._cycle(self._pauses[-1])
-        return cleared
+        return bool(cleared)
 
     def _press(self, *buttons: Variable) -> None:
         for down in True, False:
