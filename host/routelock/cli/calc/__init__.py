@@ -7,7 +7,10 @@ returns an `Answer`. Only the chosen one is imported.
 from argparse import ArgumentParser, Namespace
 from types import ModuleType
 
-COMMANDS: dict[str, str] = {}
+COMMANDS = {
+    "crc": "give a CRC's Hamming distance and its chance of missing an error",
+    "hazard": "add up hazard rates from the failure rates that you supply",
+}
 
 
 def attach(parser: ArgumentParser, calculator: ModuleType) -> None:

@@ -26,7 +26,9 @@ def _within(
     text: str, low: float, high: float, kind: str, unit: str, fits: Callable[[float], bool] = lambda _: True
 ) -> float:
     try:
-        if low <= (value := float(text)) <= high and fits(value):
+        if (value := float(text)) == 0 and any(digit in "123456789" for digit in text.lower().split("e")[0]):
+            raise ArgumentTypeError(f"{quoted(text)} is too small to tell from 0; write 0, or 1e-300 or more")
+        if low <= value <= high and fits(value):
             return value + 0.0  # Never minus zero.
         how = ""
     except ValueError:
