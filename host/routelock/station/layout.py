@@ -8,9 +8,10 @@ from .model import TRACK_ENDS, Diamond, Element, Point, Track
 
 MAX_LENGTH = 1_000_000
 
+_TURNOUTS = ("1/9", "1/11", "1/18", "1/22")
 _KEYS = {
     "track": (("ends", "length"), ("section", "siding")),
-    "point": (("toe", "plus", "minus"), ("section", "foul", "coupled", "hand")),
+    "point": (("toe", "plus", "minus"), ("section", "foul", "coupled", "hand", "turnout")),
     "diamond": (("a", "b"), ("section", "foul")),
 }
 
@@ -118,7 +119,9 @@ def _element(reader: Reader, draft: Draft, drafts: dict[str, Draft]) -> Element 
     elif draft.kind == "point":
         toe, plus, minus = (one(fields.get(leg), f"'{leg}' of {draft}") for leg in ("toe", "plus", "minus"))
         hand = reader.flag(fields.get("hand"), f"'hand' of {draft}")
-        element = Point(name, draft.section, toe, plus, minus, foul(plus, minus), hand=hand)
+        ratio = reader.keyword(fields.get("turnout"), f"'turnout' of {draft}", _TURNOUTS) or _TURNOUTS[0]
+        turnout = int(ratio.removeprefix("1/"))
+        element = Point(name, draft.section, toe, plus, minus, foul(plus, minus), hand=hand, turnout=turnout)
     else:
         a, b = two("a"), two("b")
         element = Diamond(name, draft.section, a, b, foul(*a, *b))

@@ -69,6 +69,8 @@ class Point:
     """The point that it moves and locks together with."""
     hand: bool = False
     """It has an electric lock in place of a motor."""
+    turnout: int = field(default=9, repr=False)
+    """The N of its ratio, 1/N. Only cab codes and speeds depend on it."""
 
     @property
     def neighbours(self) -> tuple[str, ...]:

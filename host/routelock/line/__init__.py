@@ -1,0 +1,1 @@
+"""The line: the radio block centre, cab signalling and the onboard unit."""
