@@ -11,6 +11,9 @@ from .point import Point
 from .signal import Signal
 from .ticks import elapsed
 
+# A path that lags the other by more frames than this gets no answer.
+_ANSWERS_KEPT = 16
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Protocol
@@ -50,7 +53,8 @@ class ObjectController:
         self._command: bytes | None = None
         self._inputs = 0
         self._outputs = -1
-        self._state = self._answer = b""
+        self._state = b""
+        self._answers = [b""] * _ANSWERS_KEPT
         # While nothing is moving, flashing or settling, a scan with the same inputs has nothing to do.
         self._steady = False
         self.scan(now)
@@ -71,17 +75,23 @@ class ObjectController:
             self._inputs = inputs
             self._work(inputs, now)
 
-    def receive(self, datagram: bytes, now: int, path: object = 0) -> "bytes | None":
+    def receive(self, datagram: bytes, now: int, path: int = 0) -> "bytes | None":
         """Obey a valid command. Returns the frame to send back by the `path` that the datagram came by, if any."""
         if not self.link.poll(now):
             self._stop()
         command = self.link.open(datagram, now, path)
         if command is not None and command != self._command:
             self._obey(command)
-        if self.link.answer_due:
-            self.scan(now)
-            self._answer = self.link.seal(self._heading() + self._state, now)
-        return self._answer if self.link.answer_due or self.link.twin else None
+        if self.link.twin:
+            # The very answer that the first copy got, so that the host can time this path too.
+            answer = self._answers[frame.sequence(datagram) % _ANSWERS_KEPT]
+            return answer if frame.echoes(answer, datagram) else None
+        if not self.link.answer_due:
+            return None
+        self.scan(now)
+        answer = self.link.seal(self._heading() + self._state, now)
+        self._answers[frame.sequence(datagram) % _ANSWERS_KEPT] = answer
+        return answer
 
     def _stop(self) -> None:
         if self._command is not None:

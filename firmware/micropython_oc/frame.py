@@ -67,6 +67,15 @@ def authentic(frame: bytes, key: Key) -> bool:
     return not difference
 
 
+def sequence(datagram: bytes) -> int:
+    return int.from_bytes(datagram[22:26], "big")
+
+
+def echoes(answer: bytes, datagram: bytes) -> bool:
+    """Whether one frame's echo is another's session and sequence number."""
+    return answer[26:38] == datagram[14:26]
+
+
 def source(datagram: bytes) -> int:
     """Who a datagram claims to be from."""
     return int.from_bytes(datagram[2:4], "big")

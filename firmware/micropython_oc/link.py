@@ -19,7 +19,6 @@ _NO_SESSION = bytes(8)
 _LAST_SEQUENCE = 0xFFFFFFFF
 # Send times kept: more than fit in the timeout at the fastest cycle.
 _HISTORY = 64
-_PATHS = 2
 # A claim's payload: the session that it succeeds, and whether it has already won a majority of the boards.
 _CLAIM = ">8sB"
 _CLAIM_SIZE = frame.MIN_SIZE + struct.calcsize(_CLAIM)
@@ -71,8 +70,9 @@ class Link:
         self.session = sha256(b"session" + self._seed).digest()[:8]
         self.peer_session = _NO_SESSION
         self._peer_sequence = 0
-        self._forebear = _NO_SESSION
-        self._sequence_on: dict[object, int] = {}
+        # The session that the peer's succeeded, if it came by a claim.
+        self._forebear: bytes | None = None
+        self._sequence_on = [0, 0]
         self.proved_at = 0
         self.sequence = 0
         self.acknowledged = 0
@@ -115,48 +115,59 @@ class Link:
         )
         return frame.seal(header + payload, self._key)
 
-    def open(self, datagram: bytes, now: int, path: object = 0) -> "bytes | None":
-        """The payload of a valid frame. Anything else is counted by its cause, and gives None."""
+    def open(self, datagram: bytes, now: int, path: int = 0) -> "bytes | None":
+        """The payload of a valid frame that came by path 0 or 1. Anything else gives None.
+
+        What is neither a greeting, a valid claim nor a twin is counted by its cause.
+        """
         self.answer_due = self.twin = False
         self.poll(now)
         cause = frame.damage(datagram)
         address = datagram[1:6]
-        if not cause and address != self._addressed and address != self._claimed:
+        claim = address == self._claimed
+        if not cause and address != self._addressed and not claim:
             cause = "address"
         if not cause and not frame.authentic(datagram, self._key):
             cause = "mac"
         if not cause:
-            cause = self._yield(datagram) if address == self._claimed else self._admit(datagram, now, path)
+            cause = self._yield(datagram, path) if claim else self._admit(datagram, now, path)
         if cause:
             self.rejected[cause] += 1
             return None
-        if self.twin or not self.up or address == self._claimed:
+        if self.twin or claim or not self.up:
             return None
         return datagram[frame.HEADER_SIZE : -frame.TRAILER_SIZE]
 
-    def _yield(self, datagram: bytes) -> str:
+    def age(self, acknowledged: int, now: int) -> int:
+        """How long ago this end sent the frame of that number. One that it does not remember is too old."""
+        remembered = acknowledged > 0 and 0 <= self.sequence - acknowledged < _HISTORY
+        if not remembered:
+            return self._timeout_ms
+        return elapsed(now, self._sent_at[acknowledged % _HISTORY])
+
+    def _yield(self, datagram: bytes, path: int) -> str:
         """Pass a living link to the first session that names the present one. Its timeout runs on as it was."""
-        configuration, session, sequence, echo, _ = struct.unpack_from(frame.HEADER, datagram)[4:]
-        if configuration != self._configuration:
+        named, session, sequence, echo, _ = struct.unpack_from(frame.HEADER, datagram)[4:]
+        if named != self._configuration:
             return "configuration"
         if len(datagram) != _CLAIM_SIZE:
             return "length"
-        if not self.up or echo != self.session:
+        if not self.up or self.session != echo:
             return "session"
-        forebear, won = struct.unpack_from(_CLAIM, datagram, frame.HEADER_SIZE)
-        if session != self.peer_session:
-            if forebear != self.peer_session and not (won and forebear == self._forebear):
+        if self.peer_session != session:
+            forebear, won = struct.unpack_from(_CLAIM, datagram, frame.HEADER_SIZE)
+            # Of two rivals, the one with a majority also gets the boards that the other reached first.
+            outvoted = won and forebear == self._forebear
+            if forebear != self.peer_session and not outvoted:
                 return "session"
-            self.peer_session, self._forebear, self._peer_sequence = session, forebear, 0
-            self._sequence_on = {}
-        if sequence <= self._peer_sequence:
-            self.twin = True
-        else:
-            self._peer_sequence = sequence
-            self.answer_due = True
+            self.peer_session, self._forebear = session, forebear
+            self._sequence_on = [0, 0]
+        elif self._peer_sequence >= sequence:
+            return "" if self._is_twin(sequence, path) else "sequence"
+        self._echo(sequence, path)
         return ""
 
-    def _admit(self, datagram: bytes, now: int, path: object) -> str:
+    def _admit(self, datagram: bytes, now: int, path: int) -> str:
         """Take an authentic frame into the session, or say why not."""
         configuration, session, sequence, echo, acknowledged = struct.unpack_from(frame.HEADER, datagram)[4:]
         if not self.up:
@@ -169,28 +180,36 @@ class Link:
             return "configuration"
         if len(datagram) != self._size:
             return "length"
-        if echo == _NO_SESSION and not self.up:
+        old = self.up and session == self.peer_session and sequence <= self._peer_sequence
+        # A slow path may still bring the greeting when the link is already up.
+        if echo == _NO_SESSION and (not self.up or (old and self._is_twin(sequence, path))):
             return ""
         if echo != self.session or session != self.peer_session:
             return "session"
-        paths = self._sequence_on
-        new_here = sequence > paths.get(path, 0) and (path in paths or len(paths) < _PATHS)
-        if self.up and sequence <= self._peer_sequence:
-            if new_here:
-                paths[path] = sequence
-                self.twin = True
-                return ""
+        if old and self._is_twin(sequence, path):
+            return ""
+        if old:
             return "sequence"
-        sent_at = self._sent_at[acknowledged % _HISTORY]
-        remembered = acknowledged > 0 and 0 <= self.sequence - acknowledged < _HISTORY
-        if not remembered or elapsed(now, sent_at) >= self._fresh_ms:
+        if self.age(acknowledged, now) >= self._fresh_ms:
+            if self.up and self._fresh_ms < self._timeout_ms:
+                # After a long gap each end echoes only what is stale, unless one of them moves on.
+                self._echo(sequence, path)
             return "stale"
         if self.up:
             self.lost += sequence - self._peer_sequence - 1
-        if new_here:
-            paths[path] = sequence
-        self._peer_sequence = sequence
-        self.proved_at = sent_at
+        self._echo(sequence, path)
+        self.proved_at = self._sent_at[acknowledged % _HISTORY]
         self.acknowledged = acknowledged
-        self.up = self.answer_due = True
+        self.up = True
         return ""
+
+    def _echo(self, sequence: int, path: int) -> None:
+        self._peer_sequence = self._sequence_on[path] = sequence
+        self.answer_due = True
+
+    def _is_twin(self, sequence: int, path: int) -> bool:
+        """Of a frame that is no news. Numbers must still rise on each path by itself."""
+        if sequence > self._sequence_on[path]:
+            self._sequence_on[path] = sequence
+            self.twin = True
+        return self.twin

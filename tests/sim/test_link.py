@@ -148,6 +148,38 @@ def test_a_session_ends_before_its_sequence_number_wraps():
     assert host.sequence < 100
 
 
+@pytest.mark.parametrize("lag", [1, 3])
+def test_a_second_path_that_lags_is_never_counted_from_the_greeting_on(lag):
+    host, board = host_end(), board_end()
+    slow = []
+    for now in range(0, 1000, 50):
+        command = host.seal(bytes(3), now)
+        board.open(command, now)
+        slow.append((command, board.seal(bytes(12), now)))
+        host.open(slow[-1][1], now)
+        if len(slow) > lag:  # The first greeting is still on its way as the link comes up.
+            for end, datagram in zip((board, host), slow.pop(0), strict=True):
+                assert (end.open(datagram, now, 1), end.twin) == (None, True)
+    assert (counted(host), counted(board), host.lost, board.lost) == ({}, {}, 0, 0)
+
+
+def test_a_host_takes_no_claim():
+    host, board, _ = connected()
+    host.open(board.claim(board.session, host.session, True, 150), 150)
+    assert counted(host) == {"address": 1}
+
+
+def test_a_link_that_outlasts_its_freshness_comes_back_after_a_gap_without_obeying_a_stale_frame():
+    host = Link(frame.COMMAND, 0, 258, KEY, DIGEST, 12, b"host", timeout_ms=5000, fresh_ms=500)
+    board = Link(frame.STATUS, 258, 0, KEY, DIGEST, 3, b"board", timeout_ms=5000, fresh_ms=500)
+    for now in 0, 50, 100:
+        exchange(host, board, now)
+    assert board.open(host.seal(b"old", 2000), 2000) is None
+    assert (counted(board), board.answer_due, board.proved_at) == ({"stale": 1}, True, 50)
+    assert host.open(board.seal(bytes(12), 2000), 2000) == bytes(12)
+    assert board.open(host.seal(b"new", 2050), 2050) == b"new"
+
+
 def test_a_board_with_another_configuration_is_refused_with_the_reason():
     rig = VirtualRig(design_of())
     name = rig.design.board_of["signal", "N"]

@@ -22,15 +22,28 @@ CHECKS = {
     "length": "not MIN_SIZE <= len(datagram) <= MAX_SIZE",
     "version": "datagram[0] != VERSION",
     "crc": "crc32c(datagram[:-TRAILER_SIZE]) != datagram[-TRAILER_SIZE:-MAC_SIZE]",
-    "address": "datagram[1:6] != self._addressed",
+    "address": "address != self._addressed",
     "mac": "not frame.authentic(datagram, self._key)",
     "configuration": "configuration != self._configuration",
     "payload size": "len(datagram) != self._size",
-    "echoed session": "echo != self._session",
-    "peer's session": "session != self._peer_session",
+    "echoed session": "echo != self.session",
+    "peer's session": "session != self.peer_session",
     "sequence": "sequence <= self._peer_sequence",
     "history": "not remembered",
-    "freshness": "elapsed(now, sent_at) >= TIMEOUT_MS",
+    "freshness": "self.age(acknowledged, now) >= self._fresh_ms",
+    "rising on each path": "sequence > self._sequence_on[path]",
+}
+# The same for claims, which only a board takes.
+CLAIM_CHECKS = {
+    "configuration": ("named != self._configuration", "False"),
+    "payload size": ("len(datagram) != _CLAIM_SIZE", "False"),
+    "living link": ("not self.up or self.session", "self.session"),
+    "board's session": ("self.session != echo", "False"),
+    "forebear": ("forebear != self.peer_session", "False"),
+    "majority": ("won and forebear", "forebear"),
+    "rival's forebear": ("won and forebear == self._forebear", "won"),
+    "no forebear": ("self._forebear: bytes | None = None", "self._forebear = _NO_SESSION"),
+    "sequence": ("self._peer_sequence >= sequence", "False"),
 }
 
 
@@ -67,8 +80,18 @@ def test_frames_are_replayed_across_every_kind_of_restart(outcome):
     }
 
 
+def test_claims_are_forged_replayed_and_misbuilt(outcome):
+    assert {name.removeprefix("claim: ") for name in outcome.attacks if name.startswith("claim")} == {
+        "forged",
+        "replayed",
+        "second to name its forebear",
+        "to a link that is down",
+        "the right key, one field wrong",
+    }
+
+
 def test_the_station_works_while_it_is_attacked(outcome):
-    assert len(outcome.work) == 4
+    assert len(outcome.work) == 5
     assert min(outcome.work.values()) >= 3
 
 
@@ -79,10 +102,17 @@ def test_the_same_seed_gives_the_same_campaign():
 @pytest.mark.parametrize("end", ENDS)
 @pytest.mark.parametrize("check", CHECKS)
 def test_the_campaign_fails_without_any_one_check(monkeypatch, end, check):
-    rewrite(monkeypatch, end, CHECKS[check], "False")
+    rewrite(monkeypatch, end, CHECKS[check], str(check == "rising on each path"))
     # Behind the first check stand others, so its loss shows as a wrong cause or a crash.
     harm = "(counted|crashed)" if check == "length" else "(accepted|counted)"
     with pytest.raises(Breach, match=f"the {end} {harm}"):
+        run_campaign(DESIGN, FRAMES)
+
+
+@pytest.mark.parametrize("check", CLAIM_CHECKS)
+def test_the_campaign_fails_without_any_one_check_of_a_claim(monkeypatch, check):
+    rewrite(monkeypatch, "board", *CLAIM_CHECKS[check])
+    with pytest.raises(Breach, match=r"the board (accepted|counted).*\(claim"):
         run_campaign(DESIGN, FRAMES)
 
 
@@ -93,7 +123,7 @@ def test_the_campaign_fails_if_a_frame_is_counted_and_obeyed_all_the_same(monkey
         "self.rejected[cause] += 1\n            if cause != 'mac' or len(datagram) != self._size: return None"
     )
     rewrite(monkeypatch, end, counting, obeying)
-    with pytest.raises(Breach, match=r"changed an output|differs from its twin"):
+    with pytest.raises(Breach, match=r"changed an output|believed a frame|differs from its double"):
         run_campaign(DESIGN, FRAMES)
 
 
@@ -102,5 +132,5 @@ def test_the_campaign_fails_if_hostile_frames_shut_genuine_ones_out(monkeypatch,
     rewrite(
         monkeypatch, end, "self.rejected[cause] += 1", "self.rejected[cause] += 1; self._peer_sequence += 9"
     )
-    with pytest.raises(Breach, match="differs from its twin"):
+    with pytest.raises(Breach, match="differs from its double"):
         run_campaign(DESIGN, FRAMES)

@@ -357,6 +357,27 @@ def test_the_dissector_flags_what_the_board_rejects(tmp_path, dissector):
     assert flagged == [counted["length"] - empty, counted["version"], counted["crc"]]
 
 
+def test_a_change_of_host_is_told_by_decode_and_the_claim_by_the_dissector(run, tmp_path, dissector):
+    def hand_over(rig):
+        board, line = rig.boards[BOARD], rig.network
+        status = [it.data for it in line.capture if it.board == BOARD][-1]
+        claim = hostile.claim(status, Random(1), won=True).sealed(board.key)
+        line.carry(BOARD, Direction.TO_BOARD, claim, rig.now)
+        line.carry(BOARD, Direction.FROM_BOARD, board.exchange([claim])[0], rig.now)
+        rig.wait(200)
+
+    capture = record(tmp_path, hand_over)
+    forebear = Frame(capture.datagrams[0].data).session.hex()
+    words = f"claims the link from session {forebear}, having won a majority"
+    output = run("decode", capture.path, *STATION, *capture.keys).out
+    assert in_order(output, words, "change of host, to session", "a host that the board no longer obeys")
+    assert summary(output, f"{BOARD} > host") == {"change of host": 1}
+    assert summary(output, f"host > {BOARD}") == {"new session": 1, "deposed": 4}
+    fields = ("routelock.forebear", "_ws.expert", "_ws.col.Info")
+    rows = columns(capture.path, *fields, options=(*dissector(), "-Y", "routelock.won == 1"))
+    assert rows == [[forebear, "", f"host > {BOARD} #1: {words}"]]
+
+
 def test_names_stay_text_in_the_dissector_and_in_decode(run, tmp_path, dissector):
     name = 'Ч1"]]..error()--%s\\9'
     station = tmp_path / "odd.yaml"

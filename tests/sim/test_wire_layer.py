@@ -8,10 +8,11 @@ from random import Random
 import pytest
 
 from routelock_hil.wire import hostile
-from routelock_hil.wire.layer import Command, Frame, PointState, SignalState, Status, Throw
+from routelock_hil.wire.layer import Claim, Command, Frame, PointState, SignalState, Status, Throw
 from routelock_hil.wire.seals import crc_is_right, mac_is_right
 from routelock_hil.wire.spec import AT_REST, CLEAR, OBEYING, PROVED, READY, REMOTE, Kind, Lamp, Shape, Target
 from support import ROOT
+from support.golden import GOLDEN_CLAIM
 
 PAGE = (ROOT / "docs/protocol.md").read_text(encoding="utf-8")
 GOLDEN = [bytes.fromhex(block) for block in re.findall(r"```frame\n(.*?)```", PAGE, re.DOTALL)]
@@ -62,6 +63,19 @@ def test_the_layer_reads_the_golden_frames():
     assert (status.value, status.points[0].state, status.sections) == (7, REMOTE, [CLEAR, 0])
     assert "crc" in status.copy().show(dump=True)
     assert [frame.sealed(KEY) for frame in frames] == GOLDEN
+
+
+def test_the_layer_builds_and_reads_the_golden_claim():
+    claim = Frame(
+        kind=Kind.CLAIM,
+        destination=258,
+        configuration=bytes.fromhex("0123456789abcdef"),
+        session=bytes.fromhex("b0825bc6b891eb38"),
+        echoed_session=BOARD,
+        body=bytes(Claim(forebear=HOST)),
+    )
+    assert claim.sealed(KEY) == GOLDEN_CLAIM
+    assert Frame(GOLDEN_CLAIM).content(SHAPE).forebear == HOST
 
 
 def test_the_layer_loads_neither_the_ends_codec_nor_scapys_networking():

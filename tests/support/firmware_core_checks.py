@@ -33,8 +33,21 @@ class Bench:
         self.now = (1 << 30) - 1000
         config = Config(json.dumps(TREE).encode())
         self.board = ObjectController(config, KEY, b"board", self, self.now)
-        self.host = Link(frame.COMMAND, 0, 258, KEY, config.digest, messages.status_size(1, 1, 1), b"host")
+        self.digest = config.digest
+        self.host = self.new_host(b"host")
         self.run(300, 0)
+
+    def new_host(self, seed):
+        return Link(frame.COMMAND, 0, 258, KEY, self.digest, messages.status_size(1, 1, 1), seed)
+
+    def claim(self, claimant, forebear, won=False):
+        """Whether the board answers."""
+        claim = claimant.claim(forebear.session, self.board.link.session, won, self.now)
+        answer = self.board.receive(claim, self.now)
+        return bool(answer and claimant.open(answer, self.now))
+
+    def counted(self):
+        return {cause: number for cause, number in self.board.link.rejected.items() if number}
 
     def read(self):
         return self.inputs | (self.outputs & 0x1F & ~self.failed)
@@ -142,16 +155,95 @@ def check_a_damaged_configuration_is_refused():
         raise AssertionError(text)
 
 
+def check_a_claim_passes_the_board_on_with_its_signal_still_clear():
+    bench = Bench()
+    assert bench.run(200, 2)[0] == messages.READY | messages.CLAIMABLE
+    old, bench.host = bench.host, bench.new_host(b"standby")
+    assert bench.claim(bench.host, old)
+    assert bench.board.receive(old.seal(bytes((1, 0, 0)), bench.now), bench.now) is None
+    bench.run(1000, 2)
+    assert bench.outputs == GREEN
+    assert (bench.counted(), bench.board.link.timeouts) == ({"session": 1}, 0)
+
+
+def check_claims_do_not_keep_a_link_alive_or_bring_it_back():
+    bench = Bench()
+    bench.run(500, 2)
+    standby = bench.new_host(b"standby")
+    for _ in range(4):
+        assert bench.claim(standby, bench.host)
+        bench.run(100)
+    bench.run(10)
+    assert bench.outputs == RED
+    assert not bench.claim(standby, bench.host, True)
+
+
+def check_the_first_claim_wins_a_board_unless_a_rival_has_a_majority():
+    bench = Bench()
+    first, second, third = [bench.new_host(seed) for seed in (b"1", b"2", b"3")]
+    assert bench.claim(first, bench.host)
+    assert not bench.claim(second, bench.host)
+    assert bench.claim(second, bench.host, True)
+    assert not bench.claim(first, bench.host)
+    assert bench.claim(third, second)
+    assert not bench.claim(second, bench.host, True)
+    assert bench.board.link.peer_session == third.session
+
+
+def check_a_claim_that_names_no_forebear_is_refused():
+    bench = Bench()
+    claim = bench.new_host(b"1").claim(bytes(8), bench.board.link.session, True, bench.now)
+    assert bench.board.receive(claim, bench.now) is None
+
+
+def check_a_claim_is_answered_once_on_each_path():
+    bench = Bench()
+    claim = bench.new_host(b"1").claim(bench.host.session, bench.board.link.session, False, bench.now)
+    answers = [bench.board.receive(claim, bench.now, path) for path in (0, 1, 0, 1)]
+    assert answers[0]
+    assert answers == [answers[0], answers[0], None, None]
+    assert bench.counted() == {"sequence": 2}
+
+
+def check_a_late_twin_gets_its_own_answer_and_is_neither_obeyed_nor_counted():
+    bench = Bench()
+    commands = [bench.host.seal(bytes((pattern, 0, 0)), bench.now) for pattern in (1, 0)]
+    answers = [bench.board.receive(command, bench.now) for command in commands]
+    assert bench.board.receive(commands[0], bench.now, 1) == answers[0]
+    assert bench.outputs == RED
+    assert bench.board.receive(commands[1], bench.now, 1) == answers[1]
+    assert bench.counted() == {}
+    assert bench.board.receive(commands[1], bench.now, 1) is None
+    assert bench.counted() == {"sequence": 1}
+
+
+def check_twins_do_not_keep_a_link_alive():
+    bench = Bench()
+    bench.run(500, 2)
+    commands = [bench.host.seal(bytes((2, 0, 0)), bench.now) for _ in range(10)]
+    bench.host.open(bench.board.receive(commands[-1], bench.now), bench.now)
+    for command in commands:
+        assert bench.outputs == GREEN
+        bench.board.receive(command, bench.now, 1)
+        bench.run(50)
+    assert (bench.outputs, bench.counted()) == (RED, {})
+
+
 def golden(frames):
     digest = bytes.fromhex("0123456789abcdef")
     ends = (
         Link(frame.COMMAND, 0, 258, KEY, digest, 12, b"host"),
         Link(frame.STATUS, 258, 0, KEY, digest, 3, b"board"),
     )
+    claim = frames.pop()
     for number, data in enumerate(frames):
         assert ends[number % 2].seal(data[38:-20], 0) == data
         assert ends[1 - number % 2].open(data, 0) == (data[38:-20] if number else None)
         assert crc.portable(data) == crc.crc32c(data)
+    standby = Link(frame.COMMAND, 0, 258, KEY, digest, 12, b"standby")
+    assert standby.claim(ends[0].session, ends[1].session, False, 0) == claim
+    assert ends[1].open(claim, 0) is None
+    assert ends[1].peer_session == standby.session
 
 
 CHECKS = sorted(name for name in globals() if name.startswith("check_"))

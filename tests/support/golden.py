@@ -6,3 +6,4 @@ from support import ROOT
 
 _SPECIFICATION = (ROOT / "docs/protocol.md").read_text("utf-8")
 GOLDEN = [bytes.fromhex(text) for text in re.findall(r"```frame\n(.*?)```", _SPECIFICATION, re.S)]
+(GOLDEN_CLAIM,) = map(bytes.fromhex, re.findall(r"```claim\n(.*?)```", _SPECIFICATION, re.S))

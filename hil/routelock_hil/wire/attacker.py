@@ -42,6 +42,7 @@ class Attacker(Network):
         self._latest: dict[_Line, bytes] = {}
         self._unripe: dict[tuple[_Line, bool], deque[_Recording]] = defaultdict(deque)
         self._ripe: dict[_Line, list[_Recording]] = defaultdict(list)
+        self._claims: dict[str, list[bytes]] = defaultdict(list)
         self.host_restarts = 0
         self.board_restarts: dict[str, int] = defaultdict(int)
 
@@ -56,6 +57,30 @@ class Attacker(Network):
         ripe_at = now + (self._cycle_ms + 1 if delivered else FRESH_MS)
         recording = _Recording(data, ripe_at, delivered, self._restarts(board))
         self._unripe[(board, direction), delivered].append(recording)
+
+    def hand_over(self, board: str, key: bytes, status: bytes | None = None) -> bytes:
+        """Play an honest standby: a true claim in answer to a status, or to the latest. It is recorded."""
+        status = status or self._latest[board, Direction.FROM_BOARD]
+        self._claims[board].append(hostile.claim(status, self._random).sealed(key))
+        return self._claims[board][-1]
+
+    def craft_claim(self, board: str, key: bytes, up: bool) -> tuple[str, bytes]:
+        """A kind of attack and its claim. `up` is whether the board's link is."""
+        random, status, recorded = (
+            self._random,
+            self._latest[board, Direction.FROM_BOARD],
+            self._claims[board],
+        )
+        taken = bool(recorded) and Frame(recorded[-1]).echoed_session == Frame(status).session
+        match random.randrange(4):
+            case 0 if recorded:
+                return "claim: replayed", random.choice(recorded[-random.choice((2, len(recorded))) :])
+            case 1 if taken or not up:
+                name = "claim: second to name its forebear" if up else "claim: to a link that is down"
+                return name, hostile.claim(status, random).sealed(key)
+            case 2:
+                return "claim: the right key, one field wrong", hostile.misclaim(status, key, random)
+        return "claim: forged", hostile.claim(status, random, won=True).sealed(random.randbytes(32))
 
     def craft(self, board: str, direction: Direction, now: int, key: bytes | None) -> tuple[str, bytes]:
         """A kind of attack and its datagram. With the `key`, it may also play a faulty end."""

@@ -30,6 +30,9 @@ _UNTIMELY = ("session", "sequence", "stale")
 # For each end in each cycle. A board whose link is down answers replays, and 64 answers a cycle keep it down.
 _LARGEST_VOLLEY = 10
 _CYCLES_AT_LEAST = 800
+# Of the frames that go to a board.
+_SHARE_OF_CLAIMS = 0.15
+_CLAIMS_AFTER_HANDOVER = 12
 _PATIENCE_MS = 30_000
 
 
@@ -61,7 +64,7 @@ class _Campaign:
     def __init__(self, design: Design, frames: int, seed: int) -> None:
         self._design = design
         self._random = Random(seed)
-        self._rig, self._twin = VirtualRig(design, seed), VirtualRig(design, seed)
+        self._rig, self._double = VirtualRig(design, seed), VirtualRig(design, seed)
         self._cycle_ms = design.station.timers.cycle
         self._attacker = self._rig.network = Attacker(design.boards, self._random, self._cycle_ms)
         self._boards = {
@@ -94,6 +97,9 @@ class _Campaign:
         self._did("signals cleared")
         self._wait(2 * FRESH_MS)
 
+        self._hand_over(board)
+        self._recover("links claimed")
+
         self._both(lambda rig: rig.inject(Fault("link", board, "partition")))
         self._wait(8 * FRESH_MS)  # Long enough for a whole handshake of frames that are held back.
         self._both(lambda rig: rig.repair("link", board))
@@ -110,9 +116,23 @@ class _Campaign:
 
         # With the sections occupied, a forged "clear" would be believed at a cost.
         for occupied in True, False:
-            for rig, section in product((self._rig, self._twin), route.sections):
+            for rig, section in product((self._rig, self._double), route.sections):
                 rig.plant.occupy(section, occupied)
             self._wait(FRESH_MS if occupied else self._design.station.timers.clear_delay + FRESH_MS)
+
+    def _hand_over(self, name: str) -> None:
+        """Two standbys in turn claim the link, and command nothing. So it times out, and the host has it back."""
+        if not self._left:
+            return
+        status = None
+        for _ in range(2):
+            claim = self._attacker.hand_over(name, self._boards[name].key, status)
+            answers = [rig.boards[name].exchange([claim]) for rig in (self._rig, self._double)]
+            if not all(answers):
+                raise Breach(f"at {self._rig.now} ms board {name} refused a true claim")
+            status = answers[0][0]
+            for _ in range(min(self._left, _CLAIMS_AFTER_HANDOVER)):
+                self._attack_board(name, share_of_claims=1)
 
     def _recover(self, deed: str) -> None:
         self._wait(3 * FRESH_MS)
@@ -124,9 +144,9 @@ class _Campaign:
         self._outcome.work[deed] += bool(self._left)
 
     def _both(self, action: Callable[[VirtualRig], object]) -> None:
-        rig, twin = self._rig, self._twin
-        if action(rig) != action(twin) or _outputs(rig) != _outputs(twin) or rig.values != twin.values:
-            raise Breach(f"at {rig.now} ms the station differs from its twin, which is not attacked")
+        rig, double = self._rig, self._double
+        if action(rig) != action(double) or _outputs(rig) != _outputs(double) or rig.values != double.values:
+            raise Breach(f"at {rig.now} ms the station differs from its double, which is not attacked")
         if rig.monitor.violations:
             raise Breach(f"the monitor fired: {rig.monitor.violations[0]}")
 
@@ -151,12 +171,16 @@ class _Campaign:
                 if self._left:
                     (self._attack_board if direction is Direction.TO_BOARD else self._attack_host)(board)
 
-    def _attack_board(self, name: str) -> None:
+    def _attack_board(self, name: str, share_of_claims: float = _SHARE_OF_CLAIMS) -> None:
         board, now = self._boards[name], self._rig.now
         if board.firmware is None:
             return
         link = board.firmware.link
-        attack, datagram = self._attacker.craft(name, Direction.TO_BOARD, now, board.key if link.up else None)
+        if self._random.random() < share_of_claims:
+            attack, datagram = self._attacker.craft_claim(name, board.key, link.up)
+        else:
+            key = board.key if link.up else None
+            attack, datagram = self._attacker.craft(name, Direction.TO_BOARD, now, key)
 
         def deliver() -> None:
             for answer in board.exchange([datagram]):  # It goes to whoever asked.
@@ -179,15 +203,13 @@ class _Campaign:
         way = Way(source, Kind.STATUS) if source in self._known else None
         due = flaw(datagram, way, self._known.get(source))
         link = host.links[source].link if way else link
-        self._judge(
-            "host",
-            attack,
-            datagram,
-            due,
-            lambda: host.receive(datagram, now),
-            link,
-            link.rejected if way else host.strays,
-        )
+        # The next true status would cover up a false one, so the host's memory of the board is compared.
+        memory = vars(host.links[source]) if way else {}
+        before = dict(memory)
+        counts = link.rejected if way else host.strays
+        self._judge("host", attack, datagram, due, lambda: host.receive(datagram, now), link, counts)
+        if memory != before:
+            raise Breach(f"the host believed a frame ({attack}) at {now} ms: {datagram.hex()}")
 
     def _judge(
         self,

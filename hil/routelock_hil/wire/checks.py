@@ -16,7 +16,7 @@ _ADDRESSING = struct.Struct(">xBHH")
 
 
 class Way(NamedTuple):
-    """One direction of one board's link."""
+    """One direction of one board's link. Claims go the way of commands."""
 
     board: int
     kind: Kind
@@ -52,7 +52,7 @@ def claimed_way(datagram: bytes) -> Way | None:
     """The way that a frame says it is going, if there can be such a way."""
     if len(datagram) >= _ADDRESSING.size:
         kind, source, destination = _ADDRESSING.unpack_from(datagram)
-        if kind == Kind.COMMAND and source == HOST != destination:
+        if kind in (Kind.COMMAND, Kind.CLAIM) and source == HOST != destination:
             return Way(destination, Kind.COMMAND)
         if kind == Kind.STATUS and destination == HOST != source:
             return Way(source, Kind.STATUS)
@@ -80,4 +80,4 @@ def flaw(datagram: bytes, way: Way | None, board: KnownBoard | None) -> str:
         return "mac"
     if not datagram.startswith(board.digest, _ADDRESSING.size):
         return "configuration"
-    return "" if len(datagram) == SHORTEST + board.shape.payload_size(way.kind) else "length"
+    return "" if len(datagram) == SHORTEST + board.shape.payload_size(datagram[1]) else "length"

@@ -10,11 +10,11 @@ from routelock.reading.problems import printable
 
 from .capture import Packet
 from .checks import KnownBoard, Way, claimed_way, damage, flaw
-from .layer import Frame
-from .spec import DIAGNOSTICS, HEADING_SIZE, NO_SESSION, READY, Kind
+from .layer import Claim, Frame
+from .spec import CLAIM_SIZE, DIAGNOSTICS, HEADING_SIZE, NO_SESSION, READY, Kind
 from .stream import Finding, Stream
 from .udp import LINK_TYPES, Address, Udp, find_udp, is_made_up_host
-from .words import describe
+from .words import describe, describe_claim
 
 # After so long without its board's frames, an address may have been given to another.
 _TENURE_MS = 5000
@@ -40,6 +40,7 @@ class Tally:
     """All that is known of one way."""
 
     frames: int = 0
+    twins: int = 0
     sender: Address | None = None
     """Of the last frame with nothing amiss."""
     findings: Counter[str] = field(default_factory=Counter)
@@ -87,7 +88,7 @@ class Decoder:
             return None
         flow = self._flows.get((udp.source, udp.destination))
         way = flow[0] if flow else self._receivers[udp.destination]
-        entry = self._explain(Entry(packet.number, now, way, None, [], [], []), udp.data)
+        entry = self._explain(Entry(packet.number, now, way, None, [], [], []), udp)
         tally = self.tallies[way]
         tally.frames += 1
         if not entry.findings:
@@ -118,8 +119,13 @@ class Decoder:
             if owner != way or udp.destination not in self._receivers:
                 self._receivers[udp.destination] = way if way.kind is Kind.COMMAND else None
 
-    def _explain(self, entry: Entry, datagram: bytes) -> Entry:
-        way = entry.way
+    def _path(self, udp: Udp, way: Way) -> Address | None:
+        """A path is known by the board's address on it. None for a status from where no command has gone."""
+        address = udp.destination if way.kind is Kind.COMMAND else udp.source
+        return address if self._receivers.get(address) == Way(way.board, Kind.COMMAND) else None
+
+    def _explain(self, entry: Entry, udp: Udp) -> Entry:
+        way, datagram = entry.way, udp.data
         board = self.boards.get(way.board) if way else None
         cause = flaw(datagram, way, board)
         if cause:
@@ -128,9 +134,16 @@ class Decoder:
         if way is None or cause not in ("", "configuration"):
             return entry
         frame, tally = Frame(datagram), self.tallies[way]
-        order = tally.stream.follow(frame, entry.time_ms, self.tallies[way.back].stream)
+        path = self._path(udp, way)
+        twin = path is not None and tally.stream.is_twin(frame, path)
+        order = [] if twin else tally.stream.follow(frame, entry.time_ms, self.tallies[way.back].stream)
+        if path is not None:
+            tally.stream.note_path(frame, path)
         entry.findings.extend(order)
-        if not any(finding.void for finding in order):
+        if twin:
+            tally.twins += 1
+            entry.state.append(f"twin, by {path}")
+        elif not any(finding.void for finding in order):
             entry.state.extend(_state(frame, way.kind, None if cause else board))
             entry.changes.extend(phrase for phrase in entry.state if phrase not in tally.state)
             tally.state = set(entry.state)
@@ -154,6 +167,9 @@ class Decoder:
 
 
 def _state(frame: Frame, kind: Kind, board: KnownBoard | None) -> list[str]:
+    if frame.kind == Kind.CLAIM and len(frame.body) == CLAIM_SIZE:
+        claim = Claim(frame.body)
+        return [describe_claim(claim.forebear, claim.won)]
     phrases = ["greeting"] if frame.echoed_session == NO_SESSION else []
     objects = frame.body
     if kind is Kind.STATUS and len(objects) >= HEADING_SIZE:

@@ -1,8 +1,10 @@
 local routelock = Proto("routelock", "routelock safety protocol")
 
+local KINDS = { [COMMAND] = "command", [STATUS] = "status", [CLAIM] = "claim" }
+
 local fields = {
   version = ProtoField.uint8("routelock.version", "Version"),
-  kind = ProtoField.uint8("routelock.kind", "Kind", base.DEC, { [COMMAND] = "command", [STATUS] = "status" }),
+  kind = ProtoField.uint8("routelock.kind", "Kind", base.DEC, KINDS),
   source = ProtoField.uint16("routelock.source", "Source"),
   destination = ProtoField.uint16("routelock.destination", "Destination"),
   board = ProtoField.string("routelock.board", "Board"),
@@ -13,6 +15,9 @@ local fields = {
   echoed_sequence = ProtoField.uint32("routelock.echoed_sequence", "Echoed sequence"),
   payload = ProtoField.bytes("routelock.payload", "Payload"),
   ready = ProtoField.bool("routelock.ready", "Ready", 8, nil, READY),
+  claimable = ProtoField.bool("routelock.claimable", "Claimable", 8, nil, CLAIMABLE),
+  forebear = ProtoField.bytes("routelock.forebear", "Forebear"),
+  won = ProtoField.bool("routelock.won", "Won a majority"),
   diagnostic = ProtoField.uint8("routelock.diagnostic", "Diagnostic", base.DEC, DIAGNOSTICS),
   value = ProtoField.uint32("routelock.value", "Value"),
   signal = ProtoField.string("routelock.signal", "Signal"),
@@ -77,6 +82,7 @@ local function add_payload(tree, payload, board, kind)
   local phrases, at = {}, 0
   if kind == STATUS then
     tree:add(fields.ready, payload(0, 1))
+    tree:add(fields.claimable, payload(0, 1))
     tree:add(fields.diagnostic, payload(1, 1))
     tree:add(fields.value, payload(2, 4))
     if bit.band(payload(0, 1):uint(), READY) == 0 then phrases[1] = "not ready" end
@@ -93,6 +99,13 @@ local function add_payload(tree, payload, board, kind)
     at = at + #parts
   end
   return phrases
+end
+
+local function add_claim(tree, payload)
+  local forebear, won = payload(0, 8), payload(8, 1)
+  tree:add(fields.forebear, forebear)
+  tree:add(fields.won, won)
+  return "claims the link from session " .. forebear:bytes():tohex(true) .. WORDS.won[won:uint() + 1]
 end
 
 -- Returns the frame in a line, and what is wrong with it, if anything is.
@@ -114,14 +127,15 @@ local function add_frame(tree, tvb)
 
   local kind, host, far = header.kind:uint(), header.source, header.destination
   if kind == STATUS then host, far = far, host end
-  if not BYTES[kind] or host:uint() ~= 0 or far:uint() == 0 then return "", "address" end
+  if not KINDS[kind] or host:uint() ~= 0 or far:uint() == 0 then return "", "address" end
   local board = BOARDS[far:uint()]
   local name = board and board.name or "board " .. far:uint()
   tree:add(fields.board, far, name):set_generated()
-  local line = (kind == COMMAND and "host > " .. name or name .. " > host") .. " #" .. header.sequence:uint() .. ": "
+  local line = (kind == STATUS and name .. " > host" or "host > " .. name) .. " #" .. header.sequence:uint() .. ": "
   -- Under another configuration, the same bytes are about other objects.
   if not board or header.configuration:bytes():tohex(true) ~= board.configuration then return line, "configuration" end
   if size ~= board.sizes[kind] then return line, "length" end
+  if kind == CLAIM then return line .. add_claim(inside, payload) end
   return line .. table.concat(add_payload(inside, payload, board, kind), "; ")
 end
 

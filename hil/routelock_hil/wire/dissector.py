@@ -14,7 +14,8 @@ _HEADING = """\
 -- Wireshark dissector for routelock's safety protocol, written by `routelock export wireshark`.
 -- Copy it to Wireshark's personal Lua plugins folder, or run: tshark -X lua_script:FILE -r CAPTURE
 """
-_NUMBERS = ("VERSION", "HEADER_SIZE", "CRC_SIZE", "MAC_SIZE", "SHORTEST", "LONGEST", "HEADING_SIZE", "READY")
+_SIZES = ("HEADER_SIZE", "CRC_SIZE", "MAC_SIZE", "SHORTEST", "LONGEST", "HEADING_SIZE")
+_NUMBERS = ("VERSION", *_SIZES, "READY", "CLAIMABLE")
 
 
 def wireshark_dissector(station: Station) -> str:
@@ -23,7 +24,7 @@ def wireshark_dissector(station: Station) -> str:
             "name": printable(board.plan.name),
             "configuration": board.digest.hex(),
             "sizes": {kind: board.shape.payload_size(kind) for kind in spec.Kind},
-            "things": {kind: things(board.plan, kind) for kind in spec.Kind},
+            "things": {kind: things(board.plan, kind) for kind in BYTES},
         }
         for number, board in known_boards(station).items()
     }

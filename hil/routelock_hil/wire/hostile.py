@@ -1,11 +1,11 @@
-"""Frames that neither end sent, each made from a genuine one. All but `misbuild` need no key."""
+"""Frames that neither end sent, each made from a genuine one. Only `misbuild` and `misclaim` need the key."""
 
 from collections.abc import Callable, Iterator
 from random import Random
 
-from .layer import Frame
+from .layer import Claim, Frame
 from .seals import with_right_crc, with_right_mac
-from .spec import CLEAR, HEADING_SIZE, LONGEST, MAC_SIZE, OPEN, READY, SHORTEST, Kind, Lamp
+from .spec import CLEAR, HEADING_SIZE, LONGEST, MAC_SIZE, NO_SESSION, OPEN, READY, SHORTEST, Kind, Lamp
 
 Attack = Callable[[bytes, Random], bytes]
 
@@ -41,6 +41,37 @@ def misbuild(genuine: bytes, key: bytes, random: Random) -> bytes:
     return with_right_mac(bytes(frame), key)
 
 
+def claim(status: bytes, random: Random, won: bool = False) -> Frame:
+    """A new session's claim to the link of the board that sent this. Only the right MAC is missing."""
+    heard = Frame(status)
+    return Frame(
+        kind=Kind.CLAIM,
+        source=heard.destination,
+        destination=heard.source,
+        configuration=heard.configuration,
+        session=random.randbytes(len(NO_SESSION)),
+        echoed_session=heard.session,
+        body=bytes(Claim(forebear=heard.echoed_session, won=won)),
+    )
+
+
+def misclaim(status: bytes, key: bytes, random: Random) -> bytes:
+    """A claim with the right MAC and one other thing wrong, as from a faulty standby."""
+    frame = claim(status, random, won=bool(random.getrandbits(1)))
+    forebear, won = frame.body[:-1], frame.body[-1:]
+    mistakes = [
+        ("source", random.randint(1, 0xFFFF)),
+        ("destination", frame.destination ^ random.randint(1, 0xFFFF)),
+        ("configuration", flip_bits(frame.configuration, random)),
+        ("echoed_session", flip_bits(frame.echoed_session, random)),
+        ("body", flip_bits(forebear, random) + won),
+        ("body", NO_SESSION + won),
+        ("body", frame.body + bytes(1)),
+    ]
+    setattr(frame, *random.choice(mistakes))
+    return frame.sealed(key)
+
+
 def _successor(genuine: bytes, random: Random) -> Frame:
     frame = Frame(genuine)
     frame.sequence = (frame.sequence + 1) % 2**32
@@ -51,6 +82,8 @@ def _successor(genuine: bytes, random: Random) -> Frame:
 
 def _permissive(kind: int, body: bytes, random: Random) -> bytes:
     """A frame does not say which byte is which object's, so this works for any board."""
+    if kind == Kind.CLAIM:
+        return body[:-1] + b"\x01"  # It says that it has won.
     if kind == Kind.COMMAND:
         # As a pattern each clears a signal; the first two also make a new throw number, and a target.
         return bytes(random.choices((Lamp.YELLOW, Lamp.GREEN, Lamp.WHITE), (2, 2, 1), k=len(body)))

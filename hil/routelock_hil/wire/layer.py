@@ -71,6 +71,10 @@ class Status(_Payload):
     )
 
 
+class Claim(_Payload):
+    fields_desc = (XStrFixedLenField("forebear", NO_SESSION, len(NO_SESSION)), ByteField("won", 0))
+
+
 class Frame(_Record):
     """`Frame(datagram)` reads one. As with any Scapy checksum, a `crc` of None is worked out on building."""
 
@@ -98,5 +102,7 @@ class Frame(_Record):
         """The datagram, with the CRC and the MAC that a holder of this key would give it."""
         return with_right_mac(with_right_crc(bytes(self)), key)
 
-    def content(self, shape: Shape) -> Command | Status:
+    def content(self, shape: Shape) -> Command | Status | Claim:
+        if self.kind == Kind.CLAIM:
+            return Claim(self.body)
         return (Command if self.kind == Kind.COMMAND else Status)(self.body, shape)

@@ -41,7 +41,8 @@ class Narrative:
         yield f"  {'link':<15} {'datagrams':>9}"
         for way in sorted(tallies, key=lambda way: (way is None, way)):
             counts = ", ".join(f"{kind}: {count}" for kind, count in tallies[way].findings.most_common())
-            yield f"  {self._link(way):<15} {tallies[way].frames:>9}  {counts or 'nothing amiss'}"
+            twins = f" ({tallies[way].twins} are twins, by a second path)" if tallies[way].twins else ""
+            yield f"  {self._link(way):<15} {tallies[way].frames:>9}  {counts or 'nothing amiss'}{twins}"
 
     def _news(self, entry: Entry) -> Iterator[str]:
         for finding in entry.findings:

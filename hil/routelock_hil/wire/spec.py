@@ -15,6 +15,7 @@ NO_SESSION = bytes(8)
 FRESH_MS = 500
 HISTORY = 64
 HEADING_SIZE = 6
+CLAIM_SIZE = 9
 
 CAUSES = ("length", "version", "crc", "address", "mac", "configuration", "session", "sequence", "stale")
 DIAGNOSTICS = (*CAUSES, "lost", "timeouts", "send_errors", "boots", "reset_cause", "worst_loop_us")
@@ -23,6 +24,7 @@ DIAGNOSTICS = (*CAUSES, "lost", "timeouts", "send_errors", "boots", "reset_cause
 class Kind(IntEnum):
     COMMAND = 1
     STATUS = 2
+    CLAIM = 3
 
 
 class Lamp(IntFlag):
@@ -51,6 +53,7 @@ AT_REST = 0x04
 REMOTE = 0x08
 
 READY = 0x01
+CLAIMABLE = 0x02
 CLEAR = 0x01
 # A relay's or a permit's whole byte, and a contact's bit.
 ON = 0x01
@@ -70,6 +73,8 @@ class Shape(NamedTuple):
     crossings: int = 0
 
     def payload_size(self, kind: int) -> int:
+        if kind == Kind.CLAIM:
+            return CLAIM_SIZE
         if kind == Kind.COMMAND:
             return self.signals + 2 * self.points + self.relays + self.crossings
         return (

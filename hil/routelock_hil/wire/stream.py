@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from .layer import Frame
-from .spec import FRESH_MS, HISTORY, NO_SESSION
+from .spec import FRESH_MS, HISTORY, NO_SESSION, Kind
 
 _FRAMES_KEPT = 1000
 # Two true MACs differ in about 64 bits, and in so few less than once in a million million times.
@@ -39,6 +39,8 @@ class _Session:
     highest: int
     advanced_at: int
     recent: OrderedDict[int, _Sighting] = field(default_factory=OrderedDict)
+    highest_on: dict[object, int] = field(default_factory=dict)
+    """For each path."""
 
     def remember(self, sequence: int, sighting: _Sighting) -> None:
         self.recent[sequence] = sighting
@@ -60,6 +62,25 @@ class Stream:
         self._latest: deque[_Sighting] = deque(maxlen=4)
         self._first_at: int | None = None
         self._last_at = 0
+        self._claims: dict[bytes, bytes] = {}
+        """Each session that has claimed the link, with the board's session that it named."""
+        self._deposed: dict[bytes, bytes] = {}
+        """Each host session that a board has left, with the board's session at the time."""
+        self._echoing = NO_SESSION
+
+    def is_twin(self, frame: Frame, path: object) -> bool:
+        """Whether the frame is new on this path, and has already come, or been overtaken, by another."""
+        session = self._sessions.get(frame.session)
+        if session is None or not session.highest_on.get(path, 0) < frame.sequence <= session.highest:
+            return False
+        earlier = session.recent.get(frame.sequence)
+        if earlier and (earlier.mac, earlier.crc) != (int.from_bytes(frame.mac), frame.crc):
+            return False
+        return any(other != path for other in session.highest_on)
+
+    def note_path(self, frame: Frame, path: object) -> None:
+        if (session := self._sessions.get(frame.session)) and frame.sequence <= session.highest:
+            session.highest_on[path] = max(frame.sequence, session.highest_on.get(path, 0))
 
     def follow(self, frame: Frame, now: int, back: "Stream") -> list[Finding]:
         """What is odd about an intact frame. `back` is the other way of the same link."""
@@ -90,7 +111,23 @@ class Stream:
         session.highest, session.advanced_at = sequence, now
         self._current, self._last_at = name, now
         self._latest.append(sighting)
+        if frame.kind == Kind.CLAIM:  # It echoes no frame, so it has no age.
+            self._claims[name] = frame.echoed_session
+            return findings
+        findings += self._judge_host(frame, back)
         return findings + back._judge_echo(frame.echoed_session, frame.echoed_sequence, now)
+
+    def _judge_host(self, frame: Frame, back: "Stream") -> list[Finding]:
+        """A claim is only a request. The board's echo shows whom it obeys."""
+        if frame.kind == Kind.COMMAND:
+            if self._deposed.get(frame.session) == frame.echoed_session:
+                return [Finding("deposed", "from a host that the board no longer obeys")]
+            return []
+        before, self._echoing = self._echoing, frame.echoed_session
+        if before == self._echoing or back._claims.get(self._echoing) != frame.session:
+            return []
+        back._deposed[before] = frame.session
+        return [Finding("change of host", f"change of host, to session {self._echoing.hex()}", void=False)]
 
     def _disorder(
         self, session: _Session, current: bool, sequence: int, sighting: _Sighting

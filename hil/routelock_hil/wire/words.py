@@ -84,6 +84,7 @@ _READINGS: dict[str, Callable[[int], str]] = {
     "permit": lambda byte: "permitted to open" if byte == ON else "has no permit",
     "on": lambda byte: "on" if byte & ON else "off",
     "counting": lambda byte: "counting" if byte & ON else "count disturbed",
+    "won": lambda byte: ", having won a majority" if byte else "",
     "crossing": lambda byte: _ROADS.get(byte & (CLOSED | OPEN), "neither open nor closed"),
 }
 WORDS = {name: [say(byte) for byte in range(256)] for name, say in _READINGS.items()}
@@ -125,6 +126,10 @@ def things(board: Board, kind: Kind) -> list[Thing]:
     middle = board.relays if kind is Kind.COMMAND else (*whole("section"), *board.contacts)
     order = *whole("signal", "point"), *middle, *whole("crossing")
     return [Thing(sort, printable(name), layout) for sort, name, layout in order]
+
+
+def describe_claim(forebear: bytes, won: int) -> str:
+    return f"claims the link from session {forebear.hex()}{WORDS['won'][won]}"
 
 
 def describe(board: Board, kind: Kind, objects: bytes) -> list[str]:
