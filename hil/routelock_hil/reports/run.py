@@ -37,9 +37,9 @@ class Run:
         facts = {
             "station": self.station,
             "station file": file,
-            "station SHA-256": _digest(file),
+            "station SHA-256": file_digest(file),
             "rig": self.rig,
-            "bench SHA-256": _digest(self.rig),
+            "bench SHA-256": file_digest(self.rig),
             "seed": str(self.seed),
             "started": f"{self.started:%Y-%m-%d %H:%M:%S} UTC",
             "routelock": _version("routelock") or "unknown",
@@ -68,7 +68,7 @@ def tally(results: Iterable[Result]) -> str:
     )
 
 
-def _digest(file: str) -> str:
+def file_digest(file: str) -> str:
     with suppress(OSError):
         if Path(file).is_file():  # A pipe has been read already, and would be waited on for ever.
             return sha256(Path(file).read_bytes()).hexdigest()

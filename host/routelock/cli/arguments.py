@@ -28,6 +28,7 @@ COMMANDS = {
     "selftest": "find open, shorted and swapped wires on a bench",
     "decode": "explain a capture of safety frames",
     "export": "write a station in another tool's format",
+    "report": "gather the evidence about a station in one document, for a reviewer",
     "calc": "work out safety and planning figures",
 }
 

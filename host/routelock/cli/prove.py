@@ -1,23 +1,20 @@
 """`routelock prove`."""
 
-import gc
 import shlex
 import sys
 from argparse import ArgumentParser, Namespace
-from collections import Counter
 from pathlib import Path
-from time import monotonic
 
-from ..analysis.proof import Counterexample, Proof, Rule, Verdict, prove
+from ..analysis.proof import Counterexample, Proof, Verdict
 from ..analysis.proof.assumptions import ASSUMPTIONS
-from ..analysis.proof.prover import SEARCH_SECONDS
-from ..logic import compile_logic
+from ..analysis.proof.summary import conclusion, standings
 from ..reading import InputError
 from ..reading.problems import printable
 from ..routes import RouteTable, route_table
 from ..routes.user_table import EmptyRoute, UserTable, load_table
 from ..station import load_station
-from .common import add_station, counted, duration
+from .common import add_station, counted
+from .proving import add_limit, proved
 
 _LISTED = 10
 _NOTE = "Written by 'routelock prove', which may write over it."
@@ -32,27 +29,20 @@ def add_arguments(parser: ArgumentParser) -> None:
         default="counterexample.yaml",
         help="where to write a failure as a scenario (default: %(default)s)",
     )
-    parser.add_argument(
-        "--limit",
-        type=duration,
-        default=SEARCH_SECONDS * 1000,
-        metavar="TIME",
-        help=f"CPU time for deciding what induction leaves open (default: {SEARCH_SECONDS}s)",
-    )
+    add_limit(parser)
 
 
 def main(options: Namespace) -> int:
-    gc.set_threshold(200_000)  # Millions of small objects are made, and hardly any is garbage.
     station = load_station(options.station)
     try:
         table = route_table(station) if options.table is None else load_table(options.table, station)
     except EmptyRoute as error:
         print(f"{error}\nNOT PROVED: no logic can be built from this table.")
         return 1
-    logic = compile_logic(table)
-    proof = prove(logic, _Progress(), options.limit / 1000)
+    proof = proved(table, options.limit)
 
-    _print_rules(proof, table)
+    for standing in standings(proof, len(table)):
+        print(f"{standing.word:<11}{standing.claim} ({counted(standing.number, standing.unit)})")
     for counterexample in proof.counterexamples:
         print(f"\nUnsafe: {counterexample}.")
         _print_differences(table, counterexample.routes)
@@ -65,36 +55,8 @@ def main(options: Namespace) -> int:
             print(error, file=sys.stderr)
     else:
         _print_doubts(proof, table)
-    print(f"\n{_verdict(proof, printable(station.name))}")
+    print(f"\n{conclusion(proof, printable(station.name))}")
     return 0 if proof.verdict is Verdict.PROVED else 1
-
-
-class _Progress:
-    """A line on standard error every few seconds, so that a short proof shows none."""
-
-    _EVERY_S = 3
-
-    def __init__(self) -> None:
-        self._started = self._shown = monotonic()
-
-    def __call__(self, stage: str, done: int, total: int) -> None:
-        if (now := monotonic()) - self._shown >= self._EVERY_S:
-            self._shown = now
-            print(
-                f"{now - self._started:4.0f} s  {stage}: {100 * done // total}%", file=sys.stderr, flush=True
-            )
-
-
-def _print_rules(proof: Proof, table: RouteTable) -> None:
-    stated = Counter(each.rule for each in proof.properties)
-    unproved = {each.rule for each in proof.unproved}
-    broken = {each.rule for each in proof.counterexamples}
-    for rule in Rule:
-        if stated[rule]:
-            word = "FAILS" if rule in broken else "not proved" if rule in unproved else "proved"
-            print(f"{word:<11}{rule.value} ({counted(stated[rule], 'check')})")
-    word = "FAILS" if proof.never_clear else "not shown" if proof.not_cleared else "shown"
-    print(f"{word:<11}every route can clear ({counted(len(table), 'route')})")
 
 
 def _print_differences(table: RouteTable, routes: tuple[str, ...]) -> None:
@@ -128,15 +90,6 @@ def _print_doubts(proof: Proof, table: RouteTable) -> None:
     print("\nAssumed:")
     for assumption in ASSUMPTIONS:
         print(f"  - {assumption}")
-
-
-def _verdict(proof: Proof, station: str) -> str:
-    return {
-        Verdict.PROVED: f"PROVED: {station}, in every cycle, for any inputs, commands and timing.",
-        Verdict.UNSAFE: f"UNSAFE: {station} has {counted(len(proof.counterexamples), 'counterexample')}.",
-        Verdict.STUCK: f"NOT PROVED: {station} has {counted(len(proof.never_clear), 'route')} that can never clear.",
-        Verdict.UNKNOWN: f"UNKNOWN: {station} is not proved. A longer --limit may decide it.",
-    }[proof.verdict]
 
 
 def _write_scenario(counterexamples: list[Counterexample], table: RouteTable, options: Namespace) -> None:

@@ -5,9 +5,10 @@ knots     which way each faces, where the drawing turns back, and which points a
 rows      the order of the tracks from top to bottom
 figures   each knot, signal and label as a shape that takes up room
 layout    how far along each figure lies
+cutting   a long drawing in pieces, for paper
 markup    the SVG
 """
 
-from .markup import standalone_svg, stylesheet, svg
+from .markup import sheets, standalone_svg, stylesheet, svg
 
-__all__ = ["standalone_svg", "stylesheet", "svg"]
+__all__ = ["sheets", "standalone_svg", "stylesheet", "svg"]

@@ -10,8 +10,25 @@ from math import atan2, degrees, dist
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from ..station import BUFFER, LINE, Point, Station, Track
+from .cutting import cut
 from .layout import draw
-from .marks import LAMP, MAST, PITCH, POINTER, End, Head, Joint, Label, Mark, Note, Owner, Place, Rail, Road
+from .marks import (
+    LAMP,
+    MAST,
+    PITCH,
+    POINTER,
+    Drawing,
+    End,
+    Head,
+    Joint,
+    Label,
+    Mark,
+    Note,
+    Owner,
+    Place,
+    Rail,
+    Road,
+)
 
 _BLADE = 20
 """The part of a leg that is left out while the point lies the other way."""
@@ -21,12 +38,25 @@ _COLOUR = re.compile(r"\s*(--[\w-]+): (#\w+);")
 
 def svg(station: Station) -> str:
     """For a page that also loads `stylesheet()`. It holds no style, script or id."""
-    return _text(_diagram(station))
+    return _text(_diagram(station, draw(station)))
+
+
+def sheets(station: Station, width: float) -> list[Element]:
+    """The same for paper: in pieces from left to right, none wider than `width`."""
+    pieces = []
+    for box, part in cut(draw(station), width):
+        root = _diagram(station, part)
+        root[:] = [child for child in root if child.get("data-kind") is None or len(child) > 1]
+        across, down = _number(box.right - box.left), _number(box.bottom - box.top)
+        root.attrib |= {"viewBox": f"{_number(box.left)} {_number(box.top)} {across} {down}"}
+        root.attrib |= {"width": across, "height": down}
+        pieces.append(root)
+    return pieces
 
 
 def standalone_svg(station: Station) -> str:
     """The plain drawing, in a file that needs nothing else."""
-    root = _diagram(station)
+    root = _diagram(station, draw(station))
     style = Element("style")
     # Many programs other than browsers know no custom properties, and would leave the drawing blank.
     plain = _read("plain.css")
@@ -65,8 +95,7 @@ def _path(lines: Iterable[list[Place]]) -> str:
     return "".join("M" + " ".join(f"{_number(x)},{_number(y)}" for x, y in line) for line in lines)
 
 
-def _diagram(station: Station) -> Element:
-    drawing = draw(station)
+def _diagram(station: Station, drawing: Drawing) -> Element:
     width, height = _number(drawing.width), _number(drawing.height)
     size = {"viewBox": f"0 0 {width} {height}", "width": width, "height": height}
     root = Element("svg", {"xmlns": "http://www.w3.org/2000/svg", "class": "rl-diagram", **size})

@@ -1,4 +1,4 @@
-"""Finding the examples and board profiles that come with routelock."""
+"""Finding the examples, board profiles and threat scenarios that come with routelock."""
 
 from pathlib import Path
 

@@ -154,6 +154,7 @@ def test_the_longest_frame_still_has_distance_six():
 
 def test_a_distance_that_was_not_reached_is_given_as_at_least(capsys, monkeypatch):
     monkeypatch.setattr(codewords, "_MAX_LOOKED_UP", 100_000)
+    monkeypatch.setattr("routelock.analysis.calc.crc.strength", searched)  # It keeps no results.
     _, out, _ = called(capsys, "calc", "crc", "--generator", "crc-32c", "--bits", 400)
     assert re.search(r"Hamming distance +at least 6\n", out)
     assert re.search(r"undetected error +at most \S+\n", out)

@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from decimal import MIN_EMIN, Context, Decimal, localcontext
 from enum import StrEnum
+from functools import lru_cache
 from itertools import count, islice
 from math import comb
 
@@ -93,6 +94,7 @@ class Strength:
         return min(total, (1 - p) ** self.degree)
 
 
+@lru_cache(maxsize=64)
 def strength(generator: int, bits: int) -> Strength:
     """The generator has its top and bottom terms, and `bits` is more than its degree."""
     degree = generator.bit_length() - 1

@@ -9,3 +9,11 @@ ASSUMPTIONS = (
     "At a restart, trains are standing when that is confirmed: movements signalled before it are not followed.",
     "The SAT solver and this prover are right. 'routelock export aiger' lets another tool check.",
 )
+
+NOT_COVERED = (
+    "The boards' firmware, the link and the wiring. Tests cover them, and the lamp patterns that a board refuses.",
+    "An overlap after the train has entered the last section, and a one-section route after it is entered: their "
+    "release is left to tests. The overlap of an automatic block signal is proved clear, but is not locked.",
+    "The part of the approach that lies behind the section in rear of the signal.",
+    "That locks are ever released, and alarms. They do not bear on safety.",
+)
