@@ -15,6 +15,11 @@ def fixed_block(train: float, speed: float, block: float, aspects: int = 3) -> f
     return running_time(aspects * block + train, speed)
 
 
+def braking_needed(speed: float, block: float, aspects: int = 3) -> float:
+    """In m/s², to stop between the first signal that is not green and the one at stop."""
+    return (speed / 3.6) ** 2 / (2 * (aspects - 2) * block)
+
+
 @dataclass(frozen=True)
 class MovingBlock:
     braking: float = 1.0

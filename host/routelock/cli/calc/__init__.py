@@ -10,6 +10,11 @@ from types import ModuleType
 COMMANDS = {
     "crc": "give a CRC's Hamming distance and its chance of missing an error",
     "hazard": "add up hazard rates from the failure rates that you supply",
+    "headway": "give the interval between trains in fixed or moving block",
+    "erlang": "relate radio channels, traffic and lost calls, by Erlang B",
+    "radio": "give a link's loss, Doppler shift, bit errors and time for a handover",
+    "masts": "place the fewest radio masts that serve a line",
+    "track-circuit": "say whether poor ballast or a poor shunt misleads a track circuit",
 }
 
 
