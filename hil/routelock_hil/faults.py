@@ -21,7 +21,14 @@ FAULTS: dict[str, dict[str, dict[str, float | None]]] = {
         "stuck-on": {"motor": None},
     },
     "signal": {"lamp-failed": {"lamp": None}, "stuck-on": {"lamp": None}},
-    "section": {"stuck": {}, "chattering": {"time": 200}, "loss-of-shunt": {}, "disturbed": {}},
+    "section": {
+        "stuck": {},
+        "chattering": {"time": 200},
+        "loss-of-shunt": {},
+        "disturbed": {},
+        "poor-ballast": {"ballast": 0.1},
+        "poor-shunt": {"shunt": 2, "ballast": 0},
+    },
     "crossing": {"jammed": {}, "no-detection": {}, "stuck": {}},
     "board": {"dead": {}, "rebooted": {}, "stalled": {}},
     "link": {
@@ -41,6 +48,8 @@ FAULTS: dict[str, dict[str, dict[str, float | None]]] = {
     "controller": {"killed": {}},
 }
 FIELD = ("point", "signal", "section", "crossing")
+ELECTRICAL = ("poor-ballast", "poor-shunt")
+"""The faults whose effect the model of the track circuit decides."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +65,8 @@ class Fault:
     rate: float = 0
     count: int = 0
     directions: tuple[Direction, ...] = tuple(Direction)
+    ballast: float = 0
+    shunt: float = 0
 
     def __post_init__(self) -> None:
         for setting, default in FAULTS[self.target][self.kind].items():

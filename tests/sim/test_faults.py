@@ -130,6 +130,41 @@ def test_a_chattering_section_comes_and_goes_and_releases_nothing():
     play("expect: {signal: N, is: stop}\nexpect: {section: NP, is: locked, for: 10s}", rig=rig)
 
 
+def test_poor_ballast_drops_a_long_section_and_not_a_short_one():
+    play("""
+        fault: {section: T1, kind: poor-ballast}
+        fault: {section: 1SP, kind: poor-ballast}
+        expect: {section: T1, is: occupied, within: 1s}
+        expect: {section: 1SP, is: clear, for: 1s}
+        refused: {set: N-N1, because: T1}
+        repair: {section: T1}
+        expect: {section: T1, is: clear, within: 1s}
+    """)
+
+
+def test_on_marginal_ballast_the_relay_holds_but_does_not_pick_up_again():
+    play("""
+        fault: {section: T1, kind: poor-ballast, ballast: 0.3}
+        expect: {section: T1, is: clear, for: 1s}
+        occupy: T1
+        clear: T1
+        expect: {section: T1, is: occupied, for: 1s}
+    """)
+
+
+def test_a_poor_shunt_hides_a_vehicle_only_if_it_is_poor_enough():
+    play("""
+        fault: {section: T1, kind: poor-shunt, shunt: 0.1}
+        fault: {section: T2, kind: poor-shunt, shunt: 0.3}
+        occupy: T1
+        occupy: T2
+        expect: {section: T1, is: occupied, within: 1s}
+        expect: {section: T2, is: clear, for: 1s}
+        repair: {section: T2}
+        expect: {section: T2, is: occupied, within: 1s}
+    """)
+
+
 def test_a_section_that_has_lost_shunt_reads_clear_under_a_vehicle():
     rig = play("""
         occupy: T2

@@ -3,7 +3,8 @@
 from routelock.boards.wires import CONTACT, COUNTING, MOTOR, RELEASE, REMOTE
 from routelock.station import Position
 
-from ..faults import Fault
+from ..faults import ELECTRICAL, Fault
+from .track_relays import TrackRelays
 
 THROW_MS = 4000
 BARRIER_MS = 6000
@@ -116,6 +117,8 @@ class TrackCircuit(Device):
         self.trains = 0
         self.vehicle = False
         """Something stands here that is no simulated train: a scenario's `occupy`."""
+        self.relays: TrackRelays | None = None
+        """Only with an electrical fault. Otherwise detection is perfect, and costs nothing."""
         self._chatter_ms = 0
         self._dropped = False
         self._disturbed = False
@@ -132,11 +135,11 @@ class TrackCircuit(Device):
 
     @property
     def restless(self) -> bool:
-        return bool(self._chatter_ms)
+        return bool(self._chatter_ms or self.relays)
 
     def advance(self, now: int, ms: int) -> bool:
-        dropped, self._dropped = self._dropped, now % self._chatter_ms < self._chatter_ms / 2
-        return dropped != self._dropped
+        dropped, self._dropped = self._dropped, now % (self._chatter_ms or 1) < self._chatter_ms / 2
+        return bool(self.relays and self.relays.measure(self.vehicle)) or dropped != self._dropped
 
     def drive(self, role: str, on: bool) -> None:
         """A reset makes the count zero, whatever stands in the section."""
@@ -149,7 +152,8 @@ class TrackCircuit(Device):
         if role == COUNTING or self._disturbed:
             return not self._disturbed
         unseen = self._uncounted or "loss-of-shunt" in self.faults
-        return not (self._dropped or "stuck" in self.faults) and (not self.occupied or unseen)
+        clear = self.relays.clear if self.relays else not self.occupied
+        return not (self._dropped or "stuck" in self.faults) and (clear or (unseen and self.occupied))
 
     def inject(self, fault: Fault) -> None:
         if fault.kind == "disturbed":
@@ -158,11 +162,14 @@ class TrackCircuit(Device):
         super().inject(fault)
         if fault.kind == "chattering":
             self._chatter_ms = fault.time
+        elif fault.kind in ELECTRICAL:
+            assert self.relays
+            self.relays.spoil(fault, self.vehicle)
 
     def repair(self) -> None:
         """Only a reset ends a disturbance."""
         super().repair()
-        self._chatter_ms, self._dropped = 0, False
+        self._chatter_ms, self._dropped, self.relays = 0, False, None
 
 
 class Barriers(Device):

@@ -9,10 +9,11 @@ from routelock.boards.wires import ON
 from routelock.station import LINE, Position, SignalKind, Station
 from routelock.station.crossings import zone
 
-from ..faults import Fault, Refused
+from ..faults import ELECTRICAL, Fault, Refused
 from .devices import Barriers, Device, PointMachine, Spare, TrackCircuit
 from .lamps import SignalHead
 from .track import Piece, Rails
+from .track_relays import TrackRelays
 from .train import STANDOFF, Train
 
 _Object = tuple[str, str]
@@ -124,6 +125,8 @@ class Plant:
         self._locate_trains()
 
     def inject(self, fault: Fault) -> None:
+        if fault.kind in ELECTRICAL and not (section := self.sections[fault.name]).relays:
+            section.relays = TrackRelays(self.station, self.rails, fault.name, lambda: self.trains_on)
         self.devices[fault.target][fault.name].inject(fault)
         self._changed(fault.target, fault.name)
 

@@ -6,13 +6,14 @@ from functools import partial
 from typing import Any
 
 from micropython_oc.link import CAUSES
+from routelock.analysis.calc.track_circuit import BALLASTS, SHUNTS
 from routelock.boards.wires import KINDS, lamp_bits
 from routelock.central import Command, Verb
 from routelock.reading import Mapping as MappingNode
 from routelock.reading import Node, Place, Reader, Scalar
 from routelock.station import Position
 
-from ..faults import FAULTS, Direction, Fault
+from ..faults import ELECTRICAL, FAULTS, Direction, Fault
 from ..monitor import RULES
 from ..rigs import Design
 from .observe import STATES
@@ -38,7 +39,7 @@ TRAIN_LENGTH = 100.0
 TRAIN_SPEED = 60.0
 
 _ASPECT_IN_FULL = "two yellows, the upper flashing"
-_SETTINGS = ("lamp", "motor", "time", "every", "rate", "count")
+_SETTINGS = ("lamp", "motor", "time", "every", "rate", "count", "ballast", "shunt")
 
 _Fields = dict[str, Node]
 
@@ -250,6 +251,9 @@ class StepReader:
             return None
         if kind == "disturbed" and name not in self._station.axle_counters:
             self._reader.mistake(named, f"section {name} has no axle counters", "Use the fault 'stuck'.")
+        elif kind in ELECTRICAL and name in self._station.axle_counters:
+            cause = f"section {name} has axle counters, and no track circuit"
+            self._reader.mistake(named, cause, "Use the fault 'disturbed'.")
         elif kind == "stuck-on" and target == "point" and self._station.points[name].hand:
             self._reader.mistake(named, f"point {name} has no motor", "Choose another fault.")
         takes = {**FAULTS[target][kind], **({"direction": 1} if target == "link" else {})}
@@ -273,6 +277,8 @@ class StepReader:
             "every": self._duration(fields, "every", 10),
             "rate": reader.number(fields.get("rate"), "'rate'", 1e-9, 1),
             "count": reader.integer(fields.get("count"), "'count'", 1, 10_000),
+            "ballast": reader.number(fields.get("ballast"), "'ballast'", *BALLASTS, "ohm-km"),
+            "shunt": reader.number(fields.get("shunt"), "'shunt'", *SHUNTS, "ohms"),
             "directions": (direction,) if isinstance(direction, Direction) else None,
         }
         return {key: value for key, value in settings.items() if value}
