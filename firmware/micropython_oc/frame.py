@@ -71,6 +71,10 @@ def sequence(datagram: bytes) -> int:
     return int.from_bytes(datagram[22:26], "big")
 
 
+def echoed_sequence(datagram: bytes) -> int:
+    return int.from_bytes(datagram[34:38], "big")
+
+
 def echoes(answer: bytes, datagram: bytes) -> bool:
     """Whether one frame's echo is another's session and sequence number."""
     return answer[26:38] == datagram[14:26]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from ipaddress import IPv4Address
+from ipaddress import IPv4Address, IPv4Network
 
 from ..station.hardware import Settings, Terminal, Thing
 from .profile import Profile
@@ -21,6 +21,15 @@ class Board:
     """In `settings.network`. A board on a serial link has none."""
     serial: str | None = None
     """How to reach its console: an identity from `routelock boards`, a device's path or a pyserial URL."""
+    second_link: str = ""
+    """The kind of its second path to the host, if it has one."""
+    second_address: IPv4Address | None = None
+    """In `settings.second_network`, if that path is a network."""
+
+    @property
+    def links(self) -> tuple[str, ...]:
+        """The kind of each path."""
+        return (self.profile.link, self.second_link) if self.second_link else (self.profile.link,)
 
     @property
     def things(self) -> list[Thing]:
@@ -64,10 +73,19 @@ class Board:
     @property
     def ifconfig(self) -> tuple[str, str, str, str]:
         """Address, mask, gateway and name server, as MicroPython takes them."""
-        network = self.settings.network
-        gateway = str(self.settings.gateway or network[1])
-        return str(self.address), str(network.netmask), gateway, gateway
+        return _ifconfig(self.address, self.settings.network, self.settings.gateway)
+
+    @property
+    def second_ifconfig(self) -> tuple[str, str, str, str]:
+        return _ifconfig(self.second_address, self.settings.second_network, None)
 
     def names(self, kind: str) -> tuple[str, ...]:
         """Its objects of one kind, in their order in a frame."""
         return tuple(dict.fromkeys(wire.terminal.name for wire in self.wires if wire.terminal.kind == kind))
+
+
+def _ifconfig(
+    address: IPv4Address | None, network: IPv4Network, gateway: IPv4Address | None
+) -> tuple[str, str, str, str]:
+    router = str(gateway or network[1])
+    return str(address), str(network.netmask), router, router

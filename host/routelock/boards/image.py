@@ -16,6 +16,8 @@ from .configuration import configuration
 
 UDP_PORT = 18_290
 """Where a networked board listens."""
+SECOND_UDP_PORT = UDP_PORT + 1
+"""Where its second interface does. The port is how the board tells its paths apart."""
 
 _PACKAGE = Path(micropython_oc.__file__).parent
 
@@ -86,12 +88,17 @@ def _settings(board: Board, wifi: Wifi | None) -> bytes:
     settings: dict[str, Any] = {"format": stored.FORMAT, "port": profile.port, "link": profile.link}
     if profile.networked:
         settings |= {"ifconfig": board.ifconfig, "udp_port": UDP_PORT, "driver": profile.driver}
-    if profile.link == "wifi":
+    if board.second_link:
+        settings["second"] = {"link": board.second_link}
+    if board.second_address:
+        settings["second"] |= {"ifconfig": board.second_ifconfig, "udp_port": SECOND_UDP_PORT}
+    if "wifi" in board.links:
         if wifi is None:
             raise InputError.of(
                 f"board {board.name} is on Wi-Fi, and no network was named",
                 "Give its name and password when you flash; see 'routelock flash --help'.",
             )
-        settings |= {"ssid": wifi.ssid, "password": wifi.password}
+        wireless = settings if profile.link == "wifi" else settings["second"]
+        wireless.update(ssid=wifi.ssid, password=wifi.password)
     # MicroPython would not join the two escapes of a character such as an emoji.
     return json.dumps(settings, ensure_ascii=False).encode()

@@ -10,6 +10,7 @@ from .board import Board
 from .lock import Lock, changes, read_lock
 from .pinning import Draft
 from .placing import place_objects
+from .second_paths import with_second_paths
 
 # Board 1 gets the eleventh address of its network. Those before are for the host and a router.
 _ADDRESS_OFFSET = 10
@@ -29,7 +30,7 @@ def propose_boards(station: Station, lock: Lock) -> list[Board]:
     """The plan that keeps as much of the lock as the station file allows."""
     drafts = _numbered(place_objects(station, lock), lock)
     addresses = _addresses(station, drafts, lock)
-    return [
+    boards = [
         Board(
             draft.spec.name,
             number,
@@ -41,6 +42,7 @@ def propose_boards(station: Station, lock: Lock) -> list[Board]:
         )
         for number, draft in drafts.items()
     ]
+    return with_second_paths(station, boards)
 
 
 def _numbered(drafts: list[Draft], lock: Lock) -> dict[int, Draft]:

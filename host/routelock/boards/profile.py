@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-LINKS = ("serial", "wifi", "wiznet", "lan")
+LINK_WORDS = {"serial": "serial", "wifi": "Wi-Fi", "wiznet": "Ethernet", "lan": "Ethernet"}
+LINKS = tuple(LINK_WORDS)
 SUPPLY = "3V3"
 GROUND = "GND"
 

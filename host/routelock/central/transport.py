@@ -3,6 +3,7 @@
 import socket
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from itertools import repeat
 
 from micropython_oc.frame import MAX_SIZE
 
@@ -18,7 +19,7 @@ _SPARE_READS = 2000
 
 
 class Transport:
-    """Nothing here ever waits."""
+    """One path to each board. Nothing here ever waits."""
 
     def __init__(self, addresses: Mapping[int, Address]) -> None:
         """`addresses` are by board id."""
@@ -45,12 +46,13 @@ class Transport:
                 continue
 
     def send(self, frames: list[tuple[int, bytes]]) -> None:
+        """A frame for a board that is not on this path is passed over."""
         for board, frame in frames:
             if port := self._serial.get(board):
                 port.send(frame)
-                continue
-            with suppress(OSError):  # The link's timeout is what reports a board that cannot be reached.
-                self._socket.sendto(frame, self._addresses[board])
+            elif address := self._addresses.get(board):
+                with suppress(OSError):  # The link's timeout is what reports a board that cannot be reached.
+                    self._socket.sendto(frame, address)
 
     def problem(self, board: int) -> str:
         """Why a board on a serial port is silent, if that is known. It is for people, and decides nothing."""
@@ -60,3 +62,23 @@ class Transport:
         self._socket.close()
         for port in self._serial.values():
             port.close()
+
+
+class Paths:
+    """Every path to the boards. Each has its own socket, so frames that pile up on one cannot block the other."""
+
+    def __init__(self, first: Mapping[int, Address], second: Mapping[int, Address]) -> None:
+        self.transports = [Transport(first), Transport(second)] if second else [Transport(first)]
+
+    def receive(self) -> Iterator[tuple[bytes, int]]:
+        """Each datagram with its path, 0 or 1."""
+        for path, transport in enumerate(self.transports):
+            yield from zip(transport.receive(), repeat(path))
+
+    def send(self, frames: list[tuple[int, bytes]]) -> None:
+        for transport in self.transports:
+            transport.send(frames)
+
+    def close(self) -> None:
+        for transport in self.transports:
+            transport.close()

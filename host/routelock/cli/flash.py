@@ -99,7 +99,7 @@ def _boards(options: Namespace) -> list[tuple[Job, str]]:
 
 def _wifi(ssid: str | None, boards: list[Board]) -> Wifi | None:
     """The password is kept off the command line, where other users could read it."""
-    wireless = next((board for board in boards if board.profile.link == "wifi"), None)
+    wireless = next((board for board in boards if "wifi" in board.links), None)
     if wireless is None:
         return None
     if not ssid:

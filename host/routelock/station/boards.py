@@ -12,6 +12,7 @@ from .hardware import (
     LOADS,
     MAX_BOARD_ID,
     MAX_PIN,
+    SECOND_PATHS,
     BoardSpec,
     Circuit,
     PinSpec,
@@ -20,7 +21,7 @@ from .hardware import (
     Thing,
 )
 
-_SETTINGS = ("profile", "network", "gateway", "active", "unwired", "loads")
+_SETTINGS = ("profile", "network", "gateway", "second_path", "second_network", "active", "unwired", "loads")
 _PIN = re.compile(r"(?:gpio|gpi|gp|io)? ?([0-9]{1,3})", re.IGNORECASE)
 _OPTIONAL = {circuit.word: circuit for circuit in Circuit if circuit.loss}
 _DRIVEN = {circuit.word: circuit for circuit in Circuit if circuit.output}
@@ -47,7 +48,7 @@ def read_boards(
             reader.mistake(node, f"{thing} already belongs to board {owner}", "Give it to one board.")
 
     boards = {}
-    keys = ("id", *(f"{kind}s" for kind in known), "address", "serial", "pins", *_SETTINGS)
+    keys = ("id", *(f"{kind}s" for kind in known), "address", "second_address", "serial", "pins", *_SETTINGS)
     for key, node in entries:
         board, what = key.text, f"board {key.text}"
         fields = reader.fields(node, what, (), keys)
@@ -55,6 +56,13 @@ def read_boards(
         own: dict[str, Any] = {
             "id": reader.integer(fields.get("id"), f"the id of {what}", 1, MAX_BOARD_ID),
             "address": _host(reader, fields.get("address"), f"the address of {what}", settings.network),
+            "second_address": _host(
+                reader,
+                fields.get("second_address"),
+                f"the second address of {what}",
+                settings.second_network,
+                "second_network",
+            ),
             "serial": reader.name(fields.get("serial"), f"'serial' of {what}", 500),
         }
         for word, value in own.items():
@@ -150,10 +158,14 @@ def _settings(reader: Reader, fields: dict[str, Node], what: str, inherited: Set
     for word, node in reader.fields(fields.get("loads"), f"'loads' of {what}", (), _DRIVEN).items():
         if load := reader.keyword(node, f"the load of {word}", LOADS):
             loads[_DRIVEN[word]] = load
+    second_path = reader.keyword(fields.get("second_path"), f"the second path of {what}", SECOND_PATHS)
+    second_network = _network(reader, fields.get("second_network"), f"the second network of {what}")
     return Settings(
         profile=reader.name(fields.get("profile"), f"the profile of {what}", 500) or inherited.profile,
         network=network,
         gateway=_host(reader, fields.get("gateway"), f"the gateway of {what}", network) or gateway,
+        second_path="" if second_path == "none" else second_path or inherited.second_path,
+        second_network=second_network or inherited.second_network,
         active_low=active_low,
         unwired=unwired if "unwired" in fields else inherited.unwired,
         loads=loads,
@@ -176,10 +188,12 @@ def _network(reader: Reader, node: Node | None, what: str) -> IPv4Network | None
     return None
 
 
-def _host(reader: Reader, node: Node | None, what: str, network: IPv4Network) -> IPv4Address | None:
+def _host(
+    reader: Reader, node: Node | None, what: str, network: IPv4Network, key: str = "network"
+) -> IPv4Address | None:
     address = read_address(reader, node, what)
     if node is None or address is None or network[0] < address < network[-1]:
         return address
-    fix = f"Choose one from {network[1]} to {network[-2]}, or set 'network' under 'hardware'."
+    fix = f"Choose one from {network[1]} to {network[-2]}, or set '{key}' under 'hardware'."
     reader.mistake(node, f"{what}, {address}, is not a host of the network {network}", fix)
     return None

@@ -10,6 +10,7 @@ from ..reading import Place
 MAX_BOARD_ID = 0xFFFE
 MAX_PIN = 255
 LEVELS = ("high", "low")
+SECOND_PATHS = ("serial", "wifi", "none")
 # What an output can drive.
 LOADS = ("led", "relay")
 
@@ -83,6 +84,9 @@ class Settings:
     profile: str = "w5500-evb-pico"
     network: IPv4Network = IPv4Network("10.77.0.0/16")  # noqa: RUF009 - it cannot change
     gateway: IPv4Address | None = None
+    second_path: str = ""
+    """`serial` or `wifi`, beside the profile's own link."""
+    second_network: IPv4Network = IPv4Network("10.78.0.0/16")  # noqa: RUF009 - it cannot change
     active_low: frozenset[Circuit] = frozenset(circuit for circuit in Circuit if not circuit.output)
     unwired: frozenset[Circuit] = frozenset()
     loads: dict[Circuit, str] = field(default_factory=dict, hash=False)
@@ -108,6 +112,7 @@ class BoardSpec:
     settings: Settings
     id: int | None = None
     address: IPv4Address | None = None
+    second_address: IPv4Address | None = None
     serial: str | None = None
     things: tuple[Thing, ...] = ()
     """The objects that it lists. A board that lists none takes whatever fits."""

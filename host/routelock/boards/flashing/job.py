@@ -54,9 +54,10 @@ class Job:
         if chip.version < OLDEST_MICROPYTHON:
             found, oldest = (".".join(map(str, version)) for version in (chip.version, OLDEST_MICROPYTHON))
             raise InputError.of(f"MicroPython {found} at {quoted(port)} is older than {oldest}", fix)
-        if self.board and (driver := _DRIVERS.get(self.board.profile.link)) and driver not in chip.drivers:
-            cause = f"MicroPython at {quoted(port)} has no network.{driver}"
-            raise InputError.of(f"{cause}, which {self} needs", fix)
+        for link in self.board.links if self.board else ():
+            if (driver := _DRIVERS.get(link)) and driver not in chip.drivers:
+                cause = f"MicroPython at {quoted(port)} has no network.{driver}"
+                raise InputError.of(f"{cause}, which {self} needs", fix)
 
 
 def board_job(

@@ -66,7 +66,7 @@ def parts(harness: list[tuple[Board, list[Lead]]]) -> list[tuple[int, str]]:
             milliamps += lead.hookup.milliamps
     if milliamps:
         rest[f"Power supply, 5 V, {ceil(milliamps / 1000)} A or more"] = 1
-    links = Counter(board.profile.link for board, _ in harness)
+    links = Counter(link for board, _ in harness for link in board.links)
     if cabled := links["wiznet"] + links["lan"]:
         rest[f"Ethernet switch, {cabled + 1} ports or more"] = 1
         rest["Ethernet cable"] += 1

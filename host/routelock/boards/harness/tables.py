@@ -59,6 +59,10 @@ def _paragraphs(station: Station, harness: Harness) -> Iterator[str]:
         link = (
             f"address {board.address}/{board.settings.network.prefixlen}" if board.address else "serial link"
         )
+        if board.second_address:
+            link += f", and on Wi-Fi {board.second_address}/{board.settings.second_network.prefixlen}"
+        elif board.second_link:
+            link += ", with its serial line as a second path"
         yield f"## Board {_text(board.name)}"
         yield f"{_text(profile.title)}, id {board.id}, {link}. {_text(profile.header_note)}".strip()
         if profile.caution:
