@@ -8,7 +8,6 @@ from routelock.station import Station
 from routelock.station.crossings import zone
 from routelock.station.hardware import Thing
 
-from ..plant.track import FITTING_LENGTH
 from ..plant.train import SHUNTING_SPEED, STANDOFF
 from ..rigs import Design
 from . import facts
@@ -41,7 +40,7 @@ def cases(design: Design, route: Route) -> Iterator[Case]:
 
 
 def _length(station: Station, elements: list[str]) -> float:
-    return sum(station.tracks[name].length if name in station.tracks else FITTING_LENGTH for name in elements)
+    return sum(map(station.length_of, elements))
 
 
 def _train_length(station: Station, route: Route) -> int:

@@ -4,12 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from math import inf
 
-from routelock.station import Position, Station, Track
+from routelock.station import Position, Station
 
 from .devices import PointMachine
-
-FITTING_LENGTH = 30.0
-"""Metres over a point or a diamond, for which the station file has no length."""
 
 OFF_THE_RAILS = ""
 
@@ -34,6 +31,7 @@ class Piece:
 class Rails:
     def __init__(self, station: Station, points: Mapping[str, PointMachine]) -> None:
         self._elements = station.elements
+        self._length_of = station.length_of
         self._points = points
 
     def piece(self, rear: str, name: str, start: float) -> Piece:
@@ -43,8 +41,7 @@ class Rails:
         ways = element.ways(rear)
         if len(ways) > 1:
             ways = [way for way in ways if way[1] == self._points[name].lie] or [(OFF_THE_RAILS, None)]
-        length = element.length if isinstance(element, Track) else FITTING_LENGTH
-        return Piece(name, rear, *ways[0], start, start + length)
+        return Piece(name, rear, *ways[0], start, start + self._length_of(name))
 
     def beyond(self, rear: str, name: str, start: float = 0) -> Iterator[Piece]:
         """The pieces from a joint on, to the end of the track or until they come round again."""

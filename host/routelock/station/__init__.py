@@ -16,17 +16,20 @@ from .model import (
     Timers,
     Track,
 )
+from .radio_block_model import BlockMode, RadioBlock
 from .user_logic_model import UserLogic
 
 __all__ = [
     "BUFFER",
     "LINE",
+    "BlockMode",
     "BoardSpec",
     "Diamond",
     "Element",
     "LevelCrossing",
     "Point",
     "Position",
+    "RadioBlock",
     "Signal",
     "SignalKind",
     "Station",

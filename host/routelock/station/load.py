@@ -10,6 +10,7 @@ from .drawing import read_drawing
 from .layout import Draft, read_layout
 from .modbus import read_modbus, unprotected
 from .model import LevelCrossing, Station, Timers
+from .radio_block import read_radio_block
 from .signals import read_signals
 from .user_logic import read_user_logic
 from .user_logic_model import SPARE_INPUT, SPARE_RELAY
@@ -32,6 +33,7 @@ _OPTIONAL = (
     "boards",
     "exclude",
     "diagram",
+    "radio_block",
 )
 _MAX_TITLE = 200
 _TIMER_RANGE = 100, 3_600_000
@@ -103,6 +105,7 @@ def _read(reader: Reader) -> Station:
             hardware,
         ),
         excluded=_excluded(reader, top.get("exclude"), places),
+        radio_block=read_radio_block(reader, top.get("radio_block"), drafts),
         drawing=read_drawing(reader, top.get("diagram"), drafts, dict.fromkeys(k.text for k, _ in signals)),
         places=places,
     )

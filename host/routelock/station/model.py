@@ -10,6 +10,7 @@ from ..reading import Place, Problem
 from .drawing_model import DrawingHints
 from .hardware import BoardSpec, Settings
 from .modbus_model import Device, Modbus
+from .radio_block_model import RadioBlock
 from .user_logic_model import UserLogic
 
 if TYPE_CHECKING:
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 LINE = "line"
 BUFFER = "buffer"
 TRACK_ENDS = (LINE, BUFFER)
+FITTING_LENGTH = 30.0
+"""Metres over a point or a diamond, for which the station file has no length."""
 
 
 class Position(StrEnum):
@@ -165,6 +168,7 @@ class Station:
     user_logic: UserLogic = field(default_factory=UserLogic)
     modbus: Modbus = field(default_factory=Modbus)
     excluded: tuple[str, ...] = ()
+    radio_block: RadioBlock = field(default_factory=RadioBlock)
     drawing: DrawingHints = field(default_factory=DrawingHints, compare=False, repr=False)
     path: Path | None = field(default=None, compare=False)
     """The file that it came from. The pin lock and the user's profiles are found from there."""
@@ -245,6 +249,14 @@ class Station:
 
     def section_of(self, element: str) -> str:
         return self.elements[element].section
+
+    def length_of(self, element: str) -> float:
+        return self.tracks[element].length if element in self.tracks else FITTING_LENGTH
+
+    def speed_limit(self, element: str, position: Position | None) -> float:
+        """In km/h, for an equipped train on an element that lies so."""
+        block = self.radio_block
+        return min(block.speed, block.speeds.get(element, block.speed))
 
     def place(self, kind: str, name: str) -> Place:
         return self.places.get((kind, name), Place())
