@@ -46,7 +46,24 @@ FAULTS: dict[str, dict[str, dict[str, float | None]]] = {
         "flooding": {"count": 100},
     },
     "controller": {"killed": {}},
+    "radio": {
+        "outage": {},
+        "load": {"load": 2.8},
+        "noise": {"snr": 13},
+        "handovers": {"time": 1000, "every": 30_000},
+        "delay": {"time": 15_000},
+    },
+    "code": {"silence": {}, "noise": {}, "neighbour": {}, "inverted": {}},
+    "can": {
+        "bus-cut": {"bus": None},
+        "bus-corrupt": {"bus": None},
+        **{kind: {"module": None} for kind in ("silent", "stuck", "repeated", "corrupt")},
+    },
+    "driver": {"asleep": {}, "overspeeding": {}},
+    "train": {"divided": {}, "integrity-unknown": {}, "sensor-low": {}, "brake-failed": {}},
 }
+ON_TRAINS = ("radio", "code", "can", "driver", "train")
+"""These targets are named by their equipped train."""
 FIELD = ("point", "signal", "section", "crossing")
 ELECTRICAL = ("poor-ballast", "poor-shunt")
 """The faults whose effect the model of the track circuit decides."""
@@ -64,6 +81,12 @@ class Fault:
     every: int = 0
     rate: float = 0
     count: int = 0
+    load: float = 0
+    snr: float = 0
+    bus: str = ""
+    module: str = ""
+    way: str = ""
+    """The one direction in which a radio fails, if it is only one."""
     directions: tuple[Direction, ...] = tuple(Direction)
     ballast: float = 0
     shunt: float = 0
@@ -74,7 +97,7 @@ class Fault:
                 object.__setattr__(self, setting, default)
 
     def __str__(self) -> str:
-        return f"{self.target} {self.name} {self.kind} {self.lamp or self.motor}".strip()
+        return f"{self.target} {self.name} {self.kind} {self.lamp or self.motor or self.bus or self.module}".strip()
 
 
 class Refused(Exception):

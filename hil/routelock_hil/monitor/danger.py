@@ -18,6 +18,10 @@ RULES = (
     "wrong aspect",
     "open flank",
     "open crossing",
+    "overspeed",
+    "overrun",
+    "rear-end collision",
+    "unsafe authority",
 )
 
 

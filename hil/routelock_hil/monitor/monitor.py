@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..plant import Plant
 from .danger import Danger
+from .equipped import EquippedTrains
 from .signals import signal_dangers
 from .trains import Roads, collisions, derailments
 
@@ -22,6 +23,7 @@ class Monitor:
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
         self._roads = Roads(plant)
+        self._equipped = EquippedTrains(plant)
         self.violations: list[Violation] = []
         self._seen_version = -1
         self._standing: list[Danger] = []
@@ -36,7 +38,7 @@ class Monitor:
             self._standing = [*derailments(plant), *signal_dangers(plant, self._roads)]
         dangers = self._standing
         if plant.trains:
-            dangers = [*dangers, *collisions(plant), *self._roads.crossed_open()]
+            dangers = [*dangers, *collisions(plant), *self._roads.crossed_open(), *self._equipped.dangers()]
         if dangers or self._since:
             self._since = {danger: self._since.get(danger, plant.now) for danger in dangers}
             self._reported &= self._since.keys()

@@ -5,7 +5,7 @@ from itertools import combinations
 
 from routelock.station import BUFFER
 
-from ..plant import Authority, Plant
+from ..plant import Authority, EquippedTrain, Plant
 from .danger import Danger
 
 _ROAD_WIDTH = 10.0
@@ -17,7 +17,14 @@ def collisions(plant: Plant) -> Iterator[Danger]:
             piece = next(piece for piece in one.pieces if piece.element == element)
             first, second = one.extent(piece), other.extent(piece)
             if first and second and first[0] < second[1] and second[0] < first[1]:
-                yield Danger("collision", f"trains {one.name} and {other.name} collided on {element}")
+                behind, ahead = (one, other) if first[::-1] < second[::-1] else (other, one)
+                same_way = any((each.element, each.rear) == (element, piece.rear) for each in other.pieces)
+                if same_way and isinstance(behind, EquippedTrain):
+                    yield Danger(
+                        "rear-end collision", f"train {behind.name} ran into the rear of {ahead.name}"
+                    )
+                else:
+                    yield Danger("collision", f"trains {one.name} and {other.name} collided on {element}")
 
 
 def derailments(plant: Plant) -> Iterator[Danger]:

@@ -11,6 +11,7 @@ from routelock.station.crossings import zone
 
 from ..faults import ELECTRICAL, Fault, Refused
 from .devices import Barriers, Device, PointMachine, Spare, TrackCircuit
+from .equipped import EquippedTrain
 from .lamps import SignalHead
 from .track import Piece, Rails
 from .track_relays import TrackRelays
@@ -98,7 +99,14 @@ class Plant:
         self._changed("point", point)
 
     def add_train(
-        self, name: str, on: str, towards: str, length: float, speed: float, distance: float | None = None
+        self,
+        name: str,
+        on: str,
+        towards: str,
+        length: float,
+        speed: float,
+        distance: float | None = None,
+        kind: type[Train] = Train,
     ) -> Train:
         """Stand a train on a track, with its head `distance` metres from the end that it faces.
 
@@ -116,13 +124,24 @@ class Plant:
             )
         if head < length:
             pieces.insert(0, Piece(LINE, LINE, on, None, -inf, 0))
-        train = self.trains[name] = Train(name, pieces, head, length, speed / 3.6)
+        train = self.trains[name] = kind(name, pieces, head, length, speed / 3.6)
         self._locate_trains()
         return train
 
     def remove_train(self, name: str) -> None:
         del self.trains[name]
         self._locate_trains()
+
+    def divide(self, train: EquippedTrain) -> None:
+        if _wagons_of(train.name) in self.trains:
+            raise Refused(f"train {train.name} has divided already")
+        wagons = train.divide(_wagons_of(train.name))
+        self.trains[wagons.name] = wagons
+        self._locate_trains()
+
+    def take_wagons_away(self, train: str) -> None:
+        if _wagons_of(train) in self.trains:
+            self.remove_train(_wagons_of(train))
 
     def inject(self, fault: Fault) -> None:
         if fault.kind in ELECTRICAL and not (section := self.sections[fault.name]).relays:
@@ -164,6 +183,10 @@ class Plant:
             listener()
         if self.observer:
             self.observer(kind, name)
+
+
+def _wagons_of(train: str) -> str:
+    return f"wagons of {train}"
 
 
 def _keep_if(wanted: bool, group: dict[K, T], name: K, device: T) -> None:

@@ -1,6 +1,7 @@
 """A train, and the driver who obeys what the lamps show."""
 
 from collections import deque
+from collections.abc import Iterator
 from enum import Enum, auto
 from itertools import chain
 from math import inf, sqrt
@@ -74,16 +75,20 @@ class Train:
                 return piece.start, piece.end  # On the other road of a point or a diamond.
         return None
 
+    def way(self, plant: "Plant", to: float = inf) -> Iterator[Piece]:
+        """The pieces of the layout from its head on, as the rails now lie, that begin before a place."""
+        front = self.pieces[-1]
+        if front.element in plant.station.elements and self.head < to:
+            yield front
+            if front.end < to:
+                for piece in plant.rails.beyond(front.element, front.onward, front.end):
+                    yield piece
+                    if piece.end >= to:
+                        return
+
     def advance(self, plant: "Plant", seconds: float) -> bool:
         """Drive for a moment. True if that changed the elements that it stands on."""
-        stop, vehicle = self._look_ahead(plant)
-        room = 0 if self.halted else max(min(stop, vehicle) - STANDOFF - self.head, 0)
-        slow = self.authority in (Authority.SHUNT, Authority.CALLED_ON)
-        limit = min(self.top_speed, SHUNTING_SPEED) if slow else self.top_speed
-        wanted = min(limit, sqrt(2 * BRAKING * room), self.speed + ACCELERATION * seconds)
-        self.speed = max(wanted, self.speed - EMERGENCY_BRAKING * seconds)
-        if vehicle - STANDOFF <= self.head:  # Driving on sight is taken to succeed.
-            self.speed = 0
+        self._drive(plant, seconds)
         self.head += self.speed * seconds
         if self.stops and self.stops[0][0] == self.pieces[-1].element and not self.speed:
             self._stood += seconds * 1000
@@ -101,10 +106,22 @@ class Train:
             moved = True
         return moved
 
+    def _drive(self, plant: "Plant", seconds: float) -> None:
+        self._drive_up_to(*self._look_ahead(plant), self.top_speed, seconds)
+
+    def _drive_up_to(self, stop: float, vehicle: float, limit: float, seconds: float) -> None:
+        room = 0 if self.halted else max(min(stop, vehicle) - STANDOFF - self.head, 0)
+        if self.authority in (Authority.SHUNT, Authority.CALLED_ON):
+            limit = min(limit, SHUNTING_SPEED)
+        wanted = min(limit, sqrt(2 * BRAKING * room), self.speed + ACCELERATION * seconds)
+        self.speed = max(wanted, self.speed - EMERGENCY_BRAKING * seconds)
+        if vehicle - STANDOFF <= self.head:  # Driving on sight is taken to succeed.
+            self.speed = 0
+
     def _pass_joint(self, plant: "Plant", front: Piece) -> None:
         if front.onward in (BUFFER, OFF_THE_RAILS):
             self.speed, self.halted = 0, True
-        elif authority := _authority_beyond(plant, front, self.authority):
+        elif authority := self._authority_beyond(plant, front, self.authority):
             self.authority = authority
             if signal := plant.station.signal_at.get((front.element, front.onward)):
                 head = plant.signals[signal.name]
@@ -130,18 +147,21 @@ class Train:
                 ):
                     vehicle = min(vehicle, extent[0])
             ends_here = piece.onward == BUFFER or (self.stops and self.stops[0][0] == piece.element)
-            authority = None if ends_here else _authority_beyond(plant, piece, authority)
+            authority = None if ends_here else self._authority_beyond(plant, piece, authority)
             if authority is None or vehicle < inf or piece.end > horizon:
                 return inf if authority else piece.end, vehicle
         return inf, inf
 
-
-def _authority_beyond(plant: "Plant", piece: Piece, authority: Authority) -> Authority | None:
-    """What a driver holds once past the end of a piece. None if a signal there forbids it."""
-    signal = plant.station.signal_at.get((piece.element, piece.onward))
-    if signal is None or (authority in (Authority.TRAIN, Authority.CALLED_ON) and not signal.main):
-        return authority
-    head = plant.signals[signal.name]
-    if head.aspect == "calling-on" and not head.taken_by:
-        return Authority.CALLED_ON
-    return None if head.taken_by else {"proceed": Authority.TRAIN, "shunt": Authority.SHUNT}.get(head.meaning)
+    def _authority_beyond(self, plant: "Plant", piece: Piece, authority: Authority) -> Authority | None:
+        """What a driver holds once past the end of a piece. None if a signal there forbids it."""
+        signal = plant.station.signal_at.get((piece.element, piece.onward))
+        if signal is None or (authority in (Authority.TRAIN, Authority.CALLED_ON) and not signal.main):
+            return authority
+        head = plant.signals[signal.name]
+        if head.aspect == "calling-on" and not head.taken_by:
+            return Authority.CALLED_ON
+        return (
+            None
+            if head.taken_by
+            else {"proceed": Authority.TRAIN, "shunt": Authority.SHUNT}.get(head.meaning)
+        )

@@ -15,7 +15,7 @@ from .rig import Rig
 from .virtual import VirtualRig
 
 # The module of each rig, imported only when it is chosen. It has `make_rig(design, choice, seed)`.
-RIGS = {"sim": "udp_boards", "micropython": "micropython", "rp2040": "rp2040"}
+RIGS = {"sim": "udp_boards", "direct": "direct", "micropython": "micropython", "rp2040": "rp2040"}
 _BENCH = "bench"
 
 

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from bisect import insort
 from collections import deque
 from collections.abc import Callable, Mapping
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from routelock.boards import Terminal
 from routelock.boards.wires import ON
@@ -13,12 +13,17 @@ from routelock.central.blocks import BlockStore
 from routelock.central.status import EventKind
 from routelock.logic import Reason
 
-from ..faults import FIELD, Fault, Refused
+from ..equipment import Equipment
+from ..faults import FIELD, ON_TRAINS, Fault, Refused
+from ..journeys import Journeys
 from ..monitor import Monitor
-from ..plant import Plant
+from ..plant import EquippedTrain, Plant
 from ..trace import Trace
 from .design import Design
 from .network import Network
+
+if TYPE_CHECKING:
+    from ..line import Cab, Line
 
 TICK_MS = 10
 _EVENTS_KEPT = 1000
@@ -39,8 +44,9 @@ class Rig(ABC):
     """Whether the plant stands in for the Modbus devices. In service the real ones are polled."""
     network: Network
 
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, seed: int = 0) -> None:
         self.design = design
+        self._seed = seed
         self.plant = Plant(design.station)
         self.monitor = Monitor(self.plant)
         self.events: deque[tuple[int, Event]] = deque(maxlen=_EVENTS_KEPT)
@@ -52,6 +58,11 @@ class Rig(ABC):
         self.fitted = design.boards
         """The boards that take part."""
         self.counters_at_start: Counters = {}
+        self.radio_block = design.station.radio_block
+        """It may be changed until the first train is equipped."""
+        self.line: Line | None = None
+        """None until then."""
+        self.journeys = Journeys()
         self._stalled: set[str] = set()
         self._unpowered: set[str] = set()
         self._trace: Trace | None = None
@@ -103,6 +114,8 @@ class Rig(ABC):
         return self
 
     def __exit__(self, *_: object) -> None:
+        if self.line:
+            self.line.close()
         self.close()
 
     def command(self, command: Command) -> Reply:
@@ -113,10 +126,28 @@ class Rig(ABC):
             raise Refused(f"input {spare_input} is polled from Modbus device {device.name}; switch it there")
         self.plant.switch(spare_input, on)
 
+    def equip(self, train: EquippedTrain, equipment: Equipment) -> None:
+        if self.line is None:
+            from ..line import Line, Log  # A station alone needs none of what this imports.
+
+            log = Log(self.plant, self.journeys, self._note)
+            self.line = Line(self.plant, self.design.table, self.radio_block, log, self._seed)
+        self.line.equip(train, equipment)
+
+    def cab(self, train: str) -> "Cab":
+        """Raises `Refused` unless it is an equipped train on the layout."""
+        if train not in self.plant.trains:
+            raise Refused(f"train {train} has left the layout")
+        if not (self.line and train in self.line.cabs):
+            raise Refused(f"train {train} is not equipped: place it with 'equipped: true'")
+        return self.line.cabs[train]
+
     def inject(self, fault: Fault) -> None:
         """Raises `Unsupported` if this rig cannot."""
         if fault.target in FIELD:
             self.plant.inject(fault)
+        elif fault.target in ON_TRAINS:
+            self.cab(fault.name).inject(fault)
         elif fault.target == "controller":
             self._kill_controller()
         elif fault.target == "link":
@@ -135,6 +166,8 @@ class Rig(ABC):
         """Take away all of one thing's faults."""
         if target in FIELD:
             self.plant.repair(target, name)
+        elif target in ON_TRAINS and self.line:
+            self.line.repair(target, name)
         elif target == "link":
             with self.network.lock:
                 self.network.repair(name)
@@ -157,6 +190,8 @@ class Rig(ABC):
 
     def _advance(self, ms: int) -> None:
         self.plant.advance(ms)
+        if self.line and self.plant.now >= self.line.due:
+            self.line.step(self.values)
         while self._appointments and self._appointments[0][0] <= self.plant.now:
             self._appointments.pop(0)[1]()
 
@@ -169,6 +204,9 @@ class Rig(ABC):
             for device in self.design.station.modbus.devices
             if self.plays_devices
         ]
+
+    def _note(self, text: str) -> None:
+        self.events.append((self.now, Event(EventKind.NOTE, text)))
 
     def _raise_alarm(self, text: str) -> None:
         self._hear({}, [Event(EventKind.ALARM, text)])

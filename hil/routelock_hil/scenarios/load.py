@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from routelock.reading import InputError, Reader
 from routelock.station.load import read_timers
+from routelock.station.radio_block import read_separation
 
 from ..rigs import Design
 from .reader import Line, StepReader
@@ -24,6 +26,8 @@ class Scenario:
     """Those that differ from the station's for this run."""
     boards: tuple[str, ...] = ()
     """The only boards that it needs, if it says so. A simulated rig leaves the others switched off."""
+    radio_block: dict[str, Any] = field(default_factory=dict)
+    """How equipped trains are kept apart, where that differs from the station's way."""
 
 
 def load_scenario(path: str | Path, design: Design) -> Scenario:
@@ -39,7 +43,7 @@ def _read(reader: Reader, design: Design) -> Scenario:
     if reader.holds("tracks") and not reader.holds("steps"):
         fix = "Name only scenarios after the station, and keep them in a folder of their own."
         raise InputError.of("this is a station file, not a scenario", fix, reader.file, reader.root.line)
-    top = reader.top("a scenario file", FORMAT, ("steps",), ("name", "timers", "boards"))
+    top = reader.top("a scenario file", FORMAT, ("steps",), ("name", "timers", "boards", "radio_block"))
     name = reader.name(top.get("name"), "the scenario's name", 300) or Path(reader.file).stem
     timers = read_timers(reader, top.get("timers"), {}, without=_FIXED_TIMERS)
     boards = [
@@ -53,5 +57,6 @@ def _read(reader: Reader, design: Design) -> Scenario:
         reader.mistake(top["steps"], "the scenario has no steps", "Add one, such as '- set: ROUTE'.")
     steps = StepReader(reader, design, boards=needed)
     lines = tuple(filter(None, map(steps.line, nodes)))
+    separation = read_separation(reader, top.get("radio_block"))
     reader.finish()
-    return Scenario(name, reader.file, lines, timers, needed)
+    return Scenario(name, reader.file, lines, timers, needed, separation)

@@ -2,6 +2,7 @@
 
 from routelock.central import Key, RouteState
 
+from ..equipment import ALARMS, BRAKE_CAUSES, LIGHTS
 from ..plant.lamps import ASPECTS
 from ..rigs import Rig
 
@@ -28,10 +29,15 @@ STATES: dict[str, tuple[str, ...]] = {
     "route": tuple(dict.fromkeys(("locked", "free", "held", *map(str, RouteState)))),
     "board": ("online", "offline"),
     "train": ("moving", "standing", "gone"),
+    "authority": ("held", "absent"),
+    "brake": ("applied", "released", *BRAKE_CAUSES),
+    "cab": (*LIGHTS, "whistling", "quiet"),
+    "unit": ("sound", "alarmed", *ALARMS),
     "alarm": ("raised", "absent"),
     "monitor": ("raised", "absent"),
 }
-
+IN_THE_CAB = ("authority", "brake", "cab", "unit")
+"""These are named by their equipped train."""
 
 # The usual state of affairs, which holds whenever its opposite does not, and is not worth reporting.
 _OPPOSITES = {"unblocked": "blocked", "central": "local", "detected": "undetected"}
@@ -88,5 +94,19 @@ def _words(rig: Rig, kind: str, name: str) -> tuple[str, ...]:
         return ("raised" if any(name.casefold() in alarm.casefold() for alarm in rig.alarms) else "absent",)
     if kind == "monitor":
         return ("raised" if any(seen.rule == name for seen in rig.monitor.violations) else "absent",)
+    if kind in IN_THE_CAB:
+        return _cab_words(rig, kind, name)
     train = plant.trains.get(name)
     return ("gone" if train is None else "moving" if train.speed else "standing",)
+
+
+def _cab_words(rig: Rig, kind: str, name: str) -> tuple[str, ...]:
+    cab = rig.cab(name)
+    outputs = cab.outputs
+    if kind == "authority":
+        return ("absent" if cab.train.authority_at(rig.now) is None else "held",)
+    if kind == "brake":
+        return "applied" if outputs.brake else "released", *sorted(outputs.causes)
+    if kind == "cab":
+        return outputs.light, "whistling" if outputs.whistle else "quiet"
+    return "alarmed" if outputs.alarms else "sound", *sorted(outputs.alarms)

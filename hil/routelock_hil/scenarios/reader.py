@@ -11,14 +11,15 @@ from routelock.boards.wires import KINDS, lamp_bits
 from routelock.central import Command, Verb
 from routelock.reading import Mapping as MappingNode
 from routelock.reading import Node, Place, Reader, Scalar
+from routelock.reading.reader import holds
 from routelock.station import Position
 
-from ..faults import ELECTRICAL, FAULTS, Direction, Fault
+from ..faults import ELECTRICAL, FAULTS, ON_TRAINS, Direction, Fault
 from ..monitor import RULES
 from ..rigs import Design
-from .observe import STATES
+from . import train_reader
+from .observe import IN_THE_CAB, STATES
 from .steps import (
-    AddTrain,
     Break,
     Drive,
     Expect,
@@ -33,13 +34,11 @@ from .steps import (
     Switch,
     Wait,
 )
+from .train_steps import MEASURES, RadioRejected
 from .write import StepData, as_data, step_text
 
-TRAIN_LENGTH = 100.0
-TRAIN_SPEED = 60.0
-
 _ASPECT_IN_FULL = "two yellows, the upper flashing"
-_SETTINGS = ("lamp", "motor", "time", "every", "rate", "count", "ballast", "shunt")
+_SETTINGS = ("lamp", "motor", "time", "every", "rate", "count", "ballast", "shunt", *train_reader.SETTINGS)
 
 _Fields = dict[str, Node]
 
@@ -101,7 +100,7 @@ class StepReader:
             "move": self._move,
             "fault": self._fault,
             "repair": self._repair,
-            "train": self._train,
+            "train": partial(train_reader.read_train, reader, station=station, trains=self._trains),
             **{order: partial(self._drive, order) for order in ("halt", "resume", "reverse", "remove")},
         }
 
@@ -145,7 +144,7 @@ class StepReader:
                 cause = f"{what}: {element.name} is not a section, but part of one"
                 self._reader.mistake(node, cause, f"Write '{element.section}'.")
                 return None
-        kind = "board" if kind == "link" else kind
+        kind = "board" if kind == "link" else "train" if kind in (*ON_TRAINS, *IN_THE_CAB) else kind
         return self._reader.reference(node, what, kind, self._names[kind])
 
     def _board_of(self, node: Node, what: str) -> str | None:
@@ -207,7 +206,10 @@ class StepReader:
         return Race(tuple(routes))
 
     def _expect(self, node: Node) -> Step | None:
-        if not (found := self._one_of(node, "'expect'", STATES, ("is",), ("within", "after", "for"))):
+        measures = MEASURES if holds(node, "train") else ()
+        required = () if any(holds(node, measure) for measure in measures) else ("is",)
+        optional = ("is", "within", "after", "for", *measures)
+        if not (found := self._one_of(node, "'expect'", STATES, required, optional)):
             return None
         kind, target, fields = found
         name = self._name(target, "'expect'", kind)
@@ -220,16 +222,24 @@ class StepReader:
             self._reader.mistake(
                 node, "'after' is later than 'within'", "Give a 'within' that is no shorter."
             )
+        given = [key for key in fields if key in ("is", *measures)]
+        if len(given) > 1:
+            self._reader.mistake(
+                node, f"'expect' has both '{given[0]}' and '{given[1]}'", "Make two steps of it."
+            )
+        elif name and not required:
+            elements, times = self._station.elements, (within, after, hold)
+            return train_reader.read_measure(self._reader, given[0], fields[given[0]], elements, name, times)
         return Expect(kind, name, state, within, after, hold) if name and state else None
 
     def _rejected(self, node: Node) -> Step | None:
-        fields = self._reader.fields(node, "'rejected'", ("link", "by", "cause"), ("within",))
-        board = self._name(fields.get("link"), "'rejected'", "link")
-        end = self._reader.keyword(fields.get("by"), "'by'", ("board", "host"))
+        link, ends = ("radio", ("train", "centre")) if holds(node, "radio") else ("link", ("board", "host"))
+        fields = self._reader.fields(node, "'rejected'", (link, "by", "cause"), ("within",))
+        name = self._name(fields.get(link), "'rejected'", link)
+        end = self._reader.keyword(fields.get("by"), "'by'", ends)
         cause = self._reader.keyword(fields.get("cause"), "'cause'", (*CAUSES, "lost", "timeouts"))
-        return (
-            Rejected(board, end, cause, self._duration(fields, "within")) if board and end and cause else None
-        )
+        step = RadioRejected if link == "radio" else Rejected
+        return step(name, end, cause, self._duration(fields, "within")) if name and end and cause else None
 
     def _duration(self, fields: _Fields, key: str, low: int = 0) -> int:
         return self._reader.duration(fields.get(key), f"'{key}'", low) or 0
@@ -256,14 +266,23 @@ class StepReader:
             self._reader.mistake(named, cause, "Use the fault 'disturbed'.")
         elif kind == "stuck-on" and target == "point" and self._station.points[name].hand:
             self._reader.mistake(named, f"point {name} has no motor", "Choose another fault.")
-        takes = {**FAULTS[target][kind], **({"direction": 1} if target == "link" else {})}
+        takes = {
+            **FAULTS[target][kind],
+            **({"direction": 1} if target == "link" or (target == "radio" and kind != "handovers") else {}),
+        }
         for setting in (*_SETTINGS, "direction"):
             if setting in fields and setting not in takes:
                 fix = f"It takes {', '.join((*takes, 'for'))}."
                 self._reader.mistake(fields[setting], f"the fault '{kind}' has no '{setting}'", fix)
             elif setting not in fields and takes.get(setting, 1) is None:
                 self._reader.mistake(node, f"the fault '{kind}' needs '{setting}'", f"Add '{setting}: ...'.")
-        settings = self._settings(name, {key: value for key, value in fields.items() if key in takes})
+        given = {key: value for key, value in fields.items() if key in takes}
+        on_train = (
+            train_reader.read_settings(self._reader, given, given.pop("direction", None))
+            if target in ON_TRAINS
+            else {}
+        )
+        settings = self._settings(name, given) | on_train
         return Break(Fault(target, name, kind, **settings), self._duration(fields, "for", 1))
 
     def _settings(self, name: str, fields: _Fields) -> dict[str, Any]:
@@ -287,32 +306,6 @@ class StepReader:
         found = self._one_of(node, "'repair'", FAULTS)
         name = found and self._name(found[1], "'repair'", found[0])
         return Repair(found[0], name) if found and name else None
-
-    def _train(self, node: Node) -> Step | None:
-        reader = self._reader
-        fields = reader.fields(
-            node, "'train'", ("on", "towards"), ("name", "length", "speed", "distance", "stops")
-        )
-        name = reader.name(fields.get("name"), "the train's name") or str(len(self._trains) + 1)
-        self._trains[name] = None
-        length = (
-            reader.number(fields.get("length"), "the train's length", 1, 10_000, "metres") or TRAIN_LENGTH
-        )
-        speed = reader.number(fields.get("speed"), "the train's speed", 1, 400, "km/h") or TRAIN_SPEED
-        distance = reader.number(fields.get("distance"), "'distance'", 0, 1_000_000, "metres")
-        stops = [
-            reader.fields(stop, "a stop", ("on", "for"))
-            for stop in reader.items(fields.get("stops"), "'stops'")
-        ]
-        calls = tuple(
-            (self._name(stop.get("on"), "a stop", "track") or "", self._duration(stop, "for"))
-            for stop in stops
-        )
-        on = self._name(fields.get("on"), "'on'", "track")
-        towards = on and reader.reference(
-            fields.get("towards"), "'towards'", f"neighbour of {on} called", self._station.tracks[on].ends
-        )
-        return AddTrain(name, on, towards, length, speed, distance, calls) if on and towards else None
 
     def _drive(self, order: str, node: Node) -> Step | None:
         name = self._name(node, f"'{order}'", "train")

@@ -86,6 +86,7 @@ class Session:
 
 def run_scenario(scenario: Scenario, rig: Rig) -> Result:
     """On a rig that has been started."""
+    rig.radio_block = replace(rig.radio_block, **scenario.radio_block)
     session = Session(rig, scenario.name, scenario.file)
     lines = scenario.lines
     for number, line in enumerate(lines, 1):

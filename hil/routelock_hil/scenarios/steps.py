@@ -11,7 +11,9 @@ from routelock.central import Command, Key, RouteState, Verb
 from routelock.reading import format_duration
 from routelock.station import Position
 
-from ..faults import FIELD, Fault, Refused
+from ..equipment import Equipment
+from ..faults import FIELD, ON_TRAINS, Fault, Refused
+from ..plant import EquippedTrain, Train
 from ..rigs import Rig
 from .observe import holds, observe
 from .result import Failure, Measurement
@@ -112,7 +114,7 @@ class Expect(Step):
     acts = False
 
     def run(self, rig: Rig) -> Measurement | None:
-        is_so = partial(holds, rig, self.kind, self.name, self.state)
+        is_so = partial(self._holds, rig)
         started = rig.now
         reached = rig.run_until(is_so, self.within_ms)
         took = rig.now - started
@@ -135,10 +137,16 @@ class Expect(Step):
     def claims_violation(self) -> bool:
         return (self.kind, self.state) == ("monitor", "raised")
 
+    def _holds(self, rig: Rig) -> bool:
+        return holds(rig, self.kind, self.name, self.state)
+
+    def _seen(self, rig: Rig) -> tuple[str, ...]:
+        return observe(rig, self.kind, self.name)
+
     def _failed(
         self, rig: Rig, word: str, limit: int, took: int, measurement: Measurement | None
     ) -> StepFailed:
-        first, *others = dict.fromkeys(observe(rig, self.kind, self.name))
+        first, *others = dict.fromkeys(self._seen(rig))
         expected = f"{self.kind} {self.name} to be {self.state}" + (
             f" {word} {format_duration(limit)}" if limit else ""
         )
@@ -226,6 +234,8 @@ class Break(Step):
             rig.later(self.for_ms, partial(rig.repair, self.fault.target, self.fault.name))
 
     def lag_ms(self, rig: Rig) -> int:
+        if self.fault.target in ON_TRAINS:
+            return 0
         return super().lag_ms(rig) + (0 if self.fault.target in FIELD else TIMEOUT_MS)
 
 
@@ -238,7 +248,7 @@ class Repair(Step):
         rig.repair(self.target, self.name)
 
     def lag_ms(self, rig: Rig) -> int:
-        return super().lag_ms(rig) + (0 if self.target in FIELD else 2 * TIMEOUT_MS)
+        return super().lag_ms(rig) + (0 if self.target in (*FIELD, *ON_TRAINS) else 2 * TIMEOUT_MS)
 
 
 @dataclass(frozen=True)
@@ -250,9 +260,15 @@ class AddTrain(Step):
     speed: float
     distance: float | None = None
     stops: tuple[tuple[str, int], ...] = ()
+    equipment: Equipment | None = None
 
     def run(self, rig: Rig) -> None:
-        train = rig.plant.add_train(self.name, self.on, self.towards, self.length, self.speed, self.distance)
+        kind = EquippedTrain if self.equipment else Train
+        train = rig.plant.add_train(
+            self.name, self.on, self.towards, self.length, self.speed, self.distance, kind
+        )
+        if self.equipment and isinstance(train, EquippedTrain):
+            rig.equip(train, self.equipment)
         train.stops.extend(self.stops)
         rig.tick()  # It sets off, so that a following step does not find it standing.
 

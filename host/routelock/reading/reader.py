@@ -50,8 +50,7 @@ class Reader:
 
     def holds(self, key: str) -> bool:
         """Whether the file has this top-level key."""
-        pairs = self.root.pairs if isinstance(self.root, Mapping) else ()
-        return any(isinstance(each, Scalar) and _fold(each.text) == key for each, _ in pairs)
+        return holds(self.root, key)
 
     def top(
         self, what: str, version: int, required: Collection[str], optional: Collection[str] = ()
@@ -214,6 +213,12 @@ class Reader:
             return False
         lines[word] = key.line
         return True
+
+
+def holds(node: Node, key: str) -> bool:
+    """Whether it is a mapping with this key of ours."""
+    pairs = node.pairs if isinstance(node, Mapping) else ()
+    return any(isinstance(each, Scalar) and _fold(each.text) == key for each, _ in pairs)
 
 
 def _fold(word: str) -> str:

@@ -10,7 +10,7 @@ from ..reading import Place, Problem
 from .drawing_model import DrawingHints
 from .hardware import BoardSpec, Settings
 from .modbus_model import Device, Modbus
-from .radio_block_model import RadioBlock
+from .radio_block_model import TURNOUT_KMH, RadioBlock
 from .user_logic_model import UserLogic
 
 if TYPE_CHECKING:
@@ -256,7 +256,8 @@ class Station:
     def speed_limit(self, element: str, position: Position | None) -> float:
         """In km/h, for an equipped train on an element that lies so."""
         block = self.radio_block
-        return min(block.speed, block.speeds.get(element, block.speed))
+        diverging = TURNOUT_KMH[self.points[element].turnout] if position is Position.MINUS else block.speed
+        return min(block.speed, block.speeds.get(element, block.speed), diverging)
 
     def place(self, kind: str, name: str) -> Place:
         return self.places.get((kind, name), Place())

@@ -5,6 +5,8 @@ from enum import StrEnum
 
 RADIO_TIMEOUT_MS = 60_000
 """A train that has had no valid message for this long brakes to a stop."""
+TURNOUT_KMH = {9: 25, 11: 50, 18: 80, 22: 120}
+"""What the diverging leg of a 1/N turnout is built for. The monitor judges by this, and not by a cab code."""
 
 
 class BlockMode(StrEnum):

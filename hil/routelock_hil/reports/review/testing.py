@@ -14,6 +14,7 @@ from .parts import Tone, listed, note, pairs, toned
 
 _IN_FULL = 20
 _RIGS = {
+    "direct": "with the simulated field wired straight to the logic, in virtual time",
     "sim": "on simulated boards, in virtual time. No hardware took part",
     "micropython": "on the firmware under MicroPython's unix port. No hardware took part",
     "rp2040": "on an emulated RP2040. No hardware took part",

@@ -1,0 +1,74 @@
+"""Telling what equipped trains do: their journeys for the charts, and a line for each thing that happens."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from math import inf
+from weakref import WeakKeyDictionary
+
+from routelock.line.cab import KMH
+from routelock.line.onboard import Alarm, Cause
+
+from ..journeys import Journeys, Sample
+from ..plant import Plant
+from ..plant.track import Piece
+from .cab import Cab
+
+_SAMPLE_MS = 1000
+
+
+@dataclass
+class _Told:
+    turns: int
+    origin: float
+    front: Piece
+    sampled_at: float = -inf
+    causes: frozenset[Cause] = field(default_factory=frozenset)
+    alarms: frozenset[Alarm] = field(default_factory=frozenset)
+
+
+class Log:
+    def __init__(self, plant: Plant, journeys: Journeys, say: Callable[[str], None]) -> None:
+        self._plant, self._journeys, self._say = plant, journeys, say
+        self._told: WeakKeyDictionary[Cab, _Told] = WeakKeyDictionary()
+
+    def follow(self, cab: Cab, mode: str) -> None:
+        train, outputs = cab.train, cab.outputs
+        told = self._told.get(cab)
+        if told is None or told.turns != train.turns:
+            told = self._told[cab] = _Told(train.turns, train.head, train.pieces[-1])
+        causes = outputs.causes - {Cause.STARTING}
+        if self._plant.now - told.sampled_at >= _SAMPLE_MS or causes != told.causes:
+            told.sampled_at = self._plant.now
+            self._journeys.record(train.name, self._sample(cab, told.origin, bool(causes), mode))
+        if told.front is not train.pieces[-1]:
+            self._mark_signals(cab, told)
+        if causes != told.causes:
+            what = f"brake applied: {', '.join(sorted(causes))}" if causes else "brake released"
+            self._say(f"train {train.name}: {what}")
+        for alarm in sorted(outputs.alarms ^ told.alarms):
+            self._say(f"train {train.name}: {'alarm' if alarm in outputs.alarms else 'cleared'}: {alarm}")
+        told.causes, told.alarms = causes, outputs.alarms
+
+    def _sample(self, cab: Cab, origin: float, braking: bool, mode: str) -> Sample:
+        train, outputs, end = cab.train, cab.outputs, cab.train.authority_at(self._plant.now)
+        return Sample(
+            self._plant.now,
+            train.head - origin,
+            train.speed / KMH,
+            outputs.permitted / KMH,
+            None if end is None else end - origin,
+            braking,
+            cab.age_ms,
+            outputs.light,
+            train.pieces[-1].element,
+            train.authorised_over(self._plant),
+            mode if cab.equipment.radio else "",
+        )
+
+    def _mark_signals(self, cab: Cab, told: _Told) -> None:
+        train = cab.train
+        for piece in train.pieces:
+            signal = self._plant.station.signal_at.get((piece.rear, piece.element))
+            if signal and signal.main and piece.start > told.front.start:
+                self._journeys.mark(train.name, piece.start - told.origin, signal.name)
+        told.front = train.pieces[-1]
