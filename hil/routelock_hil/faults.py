@@ -45,7 +45,8 @@ FAULTS: dict[str, dict[str, dict[str, float | None]]] = {
         "misdirection": {},
         "flooding": {"count": 100},
     },
-    "controller": {"killed": {}},
+    "controller": {"killed": {}, "frozen": {}, "bit-flip": {}, "cut-from-boards": {}, "cut-from-peer": {}},
+    "channel": {"killed": {}, "frozen": {}, "bit-flip": {}},
     "radio": {
         "outage": {},
         "load": {"load": 2.8},
@@ -64,6 +65,7 @@ FAULTS: dict[str, dict[str, dict[str, float | None]]] = {
 }
 ON_TRAINS = ("radio", "code", "can", "driver", "train")
 """These targets are named by their equipped train."""
+PROCESSES = ("controller", "channel")
 FIELD = ("point", "signal", "section", "crossing")
 ELECTRICAL = ("poor-ballast", "poor-shunt")
 """The faults whose effect the model of the track circuit decides."""
@@ -73,7 +75,7 @@ ELECTRICAL = ("poor-ballast", "poor-shunt")
 class Fault:
     target: str
     name: str
-    """Of the object. A link has its board's name, and the controller is `central`."""
+    """Of the object. A link has its board's name, and a controller is `central` or `standby`."""
     kind: str
     lamp: str = ""
     motor: str = ""

@@ -11,10 +11,11 @@ from routelock_hil.faults import FAULTS
 from support.play import attempt, play
 
 
-def test_every_fault_has_a_test_here_or_among_the_link_faults():
+def test_every_fault_has_a_test():
     here = Path(__file__)
     text = here.read_text("utf-8") + here.with_name("test_link_faults.py").read_text("utf-8")
     text += (here.parent / "loop" / "test_train_faults.py").read_text("utf-8")
+    text += "".join(path.read_text("utf-8") for path in here.parent.glob("redundancy/*.py"))
     tested = set(re.findall(r"fault: \{+(\w+): (?:\{.*?\}|\S+), kind: ([\w-]+)", text))
     tested |= {("link", kind) for kind in re.findall(r'faulty\("([\w-]+)"', text)}
     assert {(target, kind) for target, kinds in FAULTS.items() for kind in kinds} <= tested

@@ -60,10 +60,10 @@ class RecordedRig(VirtualRig):
             if key == Key("Signals", key.name, "Aspect")
         ]
 
-    def _kill_controller(self):
+    def _break_process(self, fault):
         self.recorder.hear(Update(self.time, 0, {}, []))
         self.recorder.hear(Update(self.time, 0, {}, [], live=False))
-        super()._kill_controller()
+        super()._break_process(fault)
 
 
 class Postgres:

@@ -23,6 +23,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--rig-seed", type=int, default=0, metavar="N", help="the seed of simulated rigs (default: 0)")
     add("--rig-image", metavar="FILE", help="the MicroPython image that the rp2040 rig boots")
     add("--rig-data", metavar="DIR", help="the folder that holds the boards' keys")
+    add("--rig-channels", default="1oo1", metavar="VOTE", help="vote on the logic: 2oo2 or 2oo3")
+    add("--rig-standby", action="store_true", help="keep a second controller ready to take over")
     add("--rig-html", metavar="FILE", help="write a report of the tests that use a rig, with timing diagrams")
     parser.addini("routelock_station", "the station file, if nothing else names one", type="paths")
 
@@ -31,7 +33,7 @@ def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line(
         "markers", "station(path): the bench fixture's station, relative to the test's file"
     )
-    if config.getoption("rig") != "sim":
+    if config.getoption("rig") != "sim" or config.getoption("rig_channels") != "1oo1":
         from routelock import InputError
 
         try:

@@ -20,11 +20,19 @@ def given_path(config: pytest.Config, text: str) -> Path:
 
 
 def rig_choice(config: pytest.Config) -> "RigChoice":
+    from routelock.central.redundancy import CHANNELS, Redundancy
+    from routelock.reading.problems import InputError, quoted
+
     from ..rigs.choice import RigChoice
 
     name, *paths = map(config.getoption, ("rig", "rig_image", "rig_data"))
     rig = str(given_path(config, name)) if RigChoice(name).is_bench else name
-    return RigChoice(rig, *(path and str(given_path(config, path)) for path in paths))
+    image, data = (path and str(given_path(config, path)) for path in paths)
+    if (channels := config.getoption("rig_channels")) not in CHANNELS:
+        raise InputError.of(
+            f"--rig-channels cannot be {quoted(channels)}", f"Use one of: {', '.join(CHANNELS)}."
+        )
+    return RigChoice(rig, image, data, Redundancy(channels, config.getoption("rig_standby")))
 
 
 def default_stations(config: pytest.Config, test: Path) -> list[Path]:

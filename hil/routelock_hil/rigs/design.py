@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from routelock.boards import plan_boards
+from routelock.central.redundancy import Redundancy
 from routelock.logic import Interlocking, compile_logic
 from routelock.routes import RouteTable, route_table
 from routelock.station import Station, Timers
@@ -24,6 +25,8 @@ class Design:
         """The board of each (kind, name)."""
         self.blocks_file: Path | None = None
         """Where a station in service keeps its blocks. A test starts with none."""
+        self.redundancy = Redundancy()
+        """What a rig in real time is to run it with."""
         self._variants: dict[Timers, Design] = {}
 
     @cached_property
@@ -38,6 +41,13 @@ class Design:
         if changed not in self._variants:
             self._variants[changed] = self._with(replace(self.station, timers=changed))
         return self._variants[changed]
+
+    def run_with(self, redundancy: Redundancy) -> "Design":
+        if redundancy == self.redundancy:
+            return self
+        variant = copy(self)
+        variant.redundancy, variant._variants = redundancy, {}
+        return variant
 
     def without_user_logic(self) -> "Design":
         return self._with(replace(self.station, user_logic=UserLogic()))

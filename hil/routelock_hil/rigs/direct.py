@@ -16,6 +16,7 @@ from micropython_oc.link import Link
 from routelock.boards import Board, configuration
 from routelock.central import Command, Controller, Key, Reply, Value
 from routelock.logic import Reason
+from routelock.reading import InputError
 
 from ..faults import FIELD, ON_TRAINS, Fault, Unsupported
 from ..plant import Plant
@@ -119,7 +120,7 @@ class DirectRig(Rig):
 
     def inject(self, fault: Fault) -> None:
         if fault.target not in (*FIELD, *ON_TRAINS):
-            self._kill_controller()
+            self._unsupported()
         super().inject(fault)
 
     def _wake(self, board: int) -> None:
@@ -136,8 +137,10 @@ class DirectRig(Rig):
     def _unsupported(self, *_: object, **__: object) -> NoReturn:
         raise Unsupported("the direct rig can break only the field and trains; use --rig sim")
 
-    _kill_controller = _power = _stall = _unsupported
+    _break_process = _mend_process = _power = _stall = _unsupported
 
 
 def make_rig(design: Design, choice: RigChoice, seed: int) -> DirectRig:
+    if choice.redundancy:
+        raise InputError.of("the direct rig has no channels and no standby", "Use --rig sim.")
     return DirectRig(design, seed)

@@ -17,8 +17,10 @@ from routelock.central.process import ControlSetup
 from routelock.gateways import GatewayPlan, GatewaySetup
 from routelock.logic import Reason
 
+from ..faults import Fault
 from ..plant import Plant
 from .board_set import BoardSet
+from .controllers import Controllers
 from .design import Design
 from .network import Network
 from .proxy import Proxy
@@ -36,6 +38,8 @@ class LiveRig(Rig):
 
     def __init__(self, design: Design, boards: Callable[[Design, Plant], BoardSet], seed: int = 0) -> None:
         super().__init__(design)
+        self.redundancy = design.redundancy
+        self._random = Random(seed)
         self._started_at = time.monotonic()
         self._feed: FeedClient | None = None
         self._readings_due = 0
@@ -54,18 +58,17 @@ class LiveRig(Rig):
             self._proxy = Proxy({} if self.boards.adopt(self.network) else relayed, self.network, self._clock)
             addresses = {design.boards[name].id: address for name, address in self._proxy.addresses.items()}
             self._resources.callback(self._proxy.close)
-            self._address = FeedAddress(0, secrets.token_hex(16))
             setup = ControlSetup(
                 design.table,
                 list(design.boards.values()),
                 self.boards.keys,
                 self.boards.addresses | addresses,
-                self._address,
+                FeedAddress(0, secrets.token_hex(16)),
                 self.block_store.blocks,
             )
-            self._control = self._spawn("central controller", "routelock.central.process", setup)
-            self._address = replace(self._address, port=self._greeting(self._control)["feed"])
-            self._control.setup = self._control_setup = replace(setup, feed=self._address)
+            self._controllers = Controllers(setup, self.redundancy, self._spawn)
+            self._resources.callback(self._controllers.close)
+            self._address = self._controllers.wait(self._greeting)
             self._feed = FeedClient(self._address)
             self._resources.callback(self._feed.close)
         except BaseException:
@@ -110,7 +113,7 @@ class LiveRig(Rig):
         for child in self.children.values():
             if child.revive():
                 self._restarts[child.name] = None
-        while self._restarts and self._feed and self._feed.live:
+        while self._restarts and self._feed and self._feed.connected:
             name, _ = self._restarts.popitem()
             for active in True, False:  # It is over, but someone should acknowledge it.
                 self._feed.ask(
@@ -156,10 +159,7 @@ class LiveRig(Rig):
                 standing = (alarm for alarm in self._feed.alarms.values() if alarm.active and update.live)
                 self.alarms = dict.fromkeys(alarm.text for alarm in standing)
             self._hear(update.values, update.events, update.live)
-        if self.block_store.blocks != self._control_setup.blocks:
-            self._control.setup = self._control_setup = replace(
-                self._control_setup, blocks=self.block_store.blocks
-            )
+        self._controllers.restart_with(self.block_store.blocks)
 
     def _play_devices(self) -> None:
         if self._feed and self.now >= self._readings_due:
@@ -193,8 +193,16 @@ class LiveRig(Rig):
     def _clock(self) -> int:
         return int((time.monotonic() - self._started_at) * 1000)
 
-    def _kill_controller(self) -> None:
-        self._control.stop()
+    def _break_process(self, fault: Fault) -> None:
+        assert self._feed
+        if fault.target == "controller":
+            self._controllers.break_controller(fault, self._feed.port)
+        else:
+            running = self._ask(requests.channels())[0] or {}
+            self._controllers.break_channel(fault, running.get(fault.name), self._random)
+
+    def _mend_process(self, target: str, name: str) -> None:
+        self._controllers.thaw(name)
 
     def _power(self, board: str, on: bool) -> None:
         self.boards.power(board, on)

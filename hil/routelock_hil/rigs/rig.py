@@ -10,11 +10,12 @@ from routelock.boards import Terminal
 from routelock.boards.wires import ON
 from routelock.central import Command, Event, Key, Reply, Value, Verb
 from routelock.central.blocks import BlockStore
-from routelock.central.status import EventKind
+from routelock.central.redundancy import CHANNELS, Redundancy
+from routelock.central.status import ACTIVE, REDUNDANT, EventKind
 from routelock.logic import Reason
 
 from ..equipment import Equipment
-from ..faults import FIELD, ON_TRAINS, Fault, Refused
+from ..faults import FIELD, ON_TRAINS, PROCESSES, Fault, Refused, Unsupported
 from ..journeys import Journeys
 from ..monitor import Monitor
 from ..plant import EquippedTrain, Plant
@@ -42,6 +43,7 @@ class Rig(ABC):
     """Time allowed, beyond the design's own, for a change to reach the controller."""
     plays_devices = True
     """Whether the plant stands in for the Modbus devices. In service the real ones are polled."""
+    redundancy = Redundancy()
     network: Network
 
     def __init__(self, design: Design, seed: int = 0) -> None:
@@ -98,8 +100,11 @@ class Rig(ABC):
         """See `Controller.counters`."""
 
     @abstractmethod
-    def _kill_controller(self) -> None:
-        """It starts again by itself, as in service."""
+    def _break_process(self, fault: Fault) -> None:
+        """Of a controller or a channel. One that is killed starts again by itself, as in service."""
+
+    @abstractmethod
+    def _mend_process(self, target: str, name: str) -> None: ...
 
     @abstractmethod
     def _power(self, board: str, on: bool) -> None: ...
@@ -148,8 +153,9 @@ class Rig(ABC):
             self.plant.inject(fault)
         elif fault.target in ON_TRAINS:
             self.cab(fault.name).inject(fault)
-        elif fault.target == "controller":
-            self._kill_controller()
+        elif fault.target in PROCESSES:
+            self._require(fault)
+            self._break_process(fault)
         elif fault.target == "link":
             with self.network.lock:
                 self.network.inject(fault, self.now)
@@ -171,6 +177,8 @@ class Rig(ABC):
         elif target == "link":
             with self.network.lock:
                 self.network.repair(name)
+        elif target in PROCESSES:
+            self._mend_process(target, name)
         elif target == "board":
             if name in self._stalled:
                 self._stalled.remove(name)
@@ -187,6 +195,12 @@ class Rig(ABC):
 
     def later(self, ms: int, action: Callable[[], None]) -> None:
         insort(self._appointments, (self.now + ms, action), key=lambda appointment: appointment[0])
+
+    def _require(self, fault: Fault) -> None:
+        if fault.target == "channel" and fault.name not in CHANNELS[self.redundancy.channels]:
+            raise Unsupported(f"there is no channel {fault.name}: give --channels 2oo3")
+        if (fault.name == "standby" or fault.kind == "cut-from-peer") and not self.redundancy.paired:
+            raise Unsupported("there is no standby controller: give --standby")
 
     def _advance(self, ms: int) -> None:
         self.plant.advance(ms)
@@ -251,6 +265,10 @@ class Rig(ABC):
             raise RigError(
                 f"board {name} did not come online: {self.values.get(Key('Boards', name, 'Problem'))}"
             )
+        if self.redundancy and not self.run_until(
+            lambda: self.values.get(REDUNDANT) and self.values.get(ACTIVE), self.start_timeout_ms
+        ):
+            raise RigError(f"the controllers did not come into order: {'; '.join(self.alarms)}")
         reply = self.command(Command(Verb.CONFIRM, user="rig"))
         if not reply.accepted:
             raise RigError(f"the first start could not be confirmed: {reply}")

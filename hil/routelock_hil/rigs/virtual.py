@@ -8,7 +8,7 @@ from routelock.boards import Board
 from routelock.central import Command, Controller, Key, Reply, Value
 from routelock.logic import Reason
 
-from ..faults import Direction
+from ..faults import Direction, Fault, Unsupported
 from ..plant import Plant
 from .design import Design
 from .network import Network
@@ -42,7 +42,7 @@ class VirtualRig(Rig):
         self._commands: list[Command] = []
         self._pressed: list[Command] = []
         self._replies: list[Reply] = []
-        self.controller: Controller | None = self._new_controller()
+        self.controller: Controller | None = self.new_controller()
         self._cycle_at = self._random.randrange(design.station.timers.cycle)
 
     @property
@@ -54,14 +54,12 @@ class VirtualRig(Rig):
         for name, board in self.boards.items():
             if sent := board.exchange([]):
                 self._send(name, sent)
-        if self.plant.now >= self._cycle_at:
-            self._cycle_at += self.design.station.timers.cycle
-            self._cycle()
+        self._control()
         for _, name, direction, data in self.network.due(self.plant.now):
             if direction is Direction.TO_BOARD:
                 self._send(name, self.boards[name].exchange([data]))
-            elif self.controller:
-                self._for_controller.append(data)
+            else:
+                self._to_controller(data)
         self.monitor.check()
 
     def commands(self, commands: list[Command]) -> list[Reply]:
@@ -86,36 +84,56 @@ class VirtualRig(Rig):
         for board in self.boards.values():
             board.close()
 
+    def new_controller(self) -> Controller:
+        boards, seed = list(self.fitted.values()), self._random.randbytes(16)
+        return Controller(self.design.logic, boards, self._keys, seed, self.now, self.block_store.blocks)
+
+    def _control(self) -> None:
+        if self.plant.now >= self._cycle_at:
+            self._cycle_at += self.design.station.timers.cycle
+            self._cycle()
+
     def _cycle(self) -> None:
         now = self.now
-        controller = self.controller = self.controller or self._new_controller()
+        controller = self.controller = self.controller or self.new_controller()
         for datagram in self._for_controller:
             controller.receive(datagram, now)
         self._for_controller = []
-        for device, bits in zip(controller.devices, self._readings(), strict=False):
-            device.receive(bits, now, now)
+        self._poll_devices(controller)
         for number, frame in controller.decide(now, self._commands + self._pressed):
-            name = self._names[number]
-            if self.network.carry(name, Direction.TO_BOARD, frame, now):
-                self._send(name, self.boards[name].exchange([frame]))
+            self._to_board(number, frame)
         done = controller.report()
         self._commands, self._pressed, self._replies = [], [], done.replies
         if done.changes or done.events:
             self._hear(done.changes, done.events)
 
+    def _poll_devices(self, controller: Controller) -> None:
+        for device, bits in zip(controller.devices, self._readings(), strict=False):
+            device.receive(bits, self.now, self.now)
+
+    def _to_board(self, number: int, frame: bytes) -> None:
+        name = self._names[number]
+        if self.network.carry(name, Direction.TO_BOARD, frame, self.plant.now):
+            self._send(name, self.boards[name].exchange([frame]))
+
     def _send(self, board: str, frames: list[bytes]) -> None:
         for frame in frames:
             if self.network.carry(board, Direction.FROM_BOARD, frame, self.plant.now):
-                self._for_controller.append(frame)
+                self._to_controller(frame)
 
-    def _new_controller(self) -> Controller:
-        boards, seed = list(self.fitted.values()), self._random.randbytes(16)
-        return Controller(self.design.logic, boards, self._keys, seed, self.now, self.block_store.blocks)
+    def _to_controller(self, frame: bytes) -> None:
+        if self.controller:
+            self._for_controller.append(frame)
 
-    def _kill_controller(self) -> None:
+    def _break_process(self, fault: Fault) -> None:
+        if fault.kind != "killed":
+            raise Unsupported(f"in virtual time, the fault '{fault.kind}' needs --channels or --standby")
         self.controller = None
         self._cycle_at = self.now + RESTART_MS
         self.alarms.clear()
+
+    def _mend_process(self, target: str, name: str) -> None:
+        pass
 
     def _power(self, board: str, on: bool) -> None:
         (self.boards[board].power_on if on else self.boards[board].power_off)()

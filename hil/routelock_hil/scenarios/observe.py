@@ -1,6 +1,7 @@
 """Reading the state of a thing: signals, points and trains in the field, locks from the controller."""
 
 from routelock.central import Key, RouteState
+from routelock.central.status import REDUNDANT
 
 from ..equipment import ALARMS, BRAKE_CAUSES, LIGHTS
 from ..plant.lamps import ASPECTS
@@ -28,6 +29,7 @@ STATES: dict[str, tuple[str, ...]] = {
     "relay": ("on", "off"),
     "route": tuple(dict.fromkeys(("locked", "free", "held", *map(str, RouteState)))),
     "board": ("online", "offline"),
+    "controller": ("redundant", "degraded"),
     "train": ("moving", "standing", "gone"),
     "authority": ("held", "absent"),
     "brake": ("applied", "released", *BRAKE_CAUSES),
@@ -90,6 +92,8 @@ def _words(rig: Rig, kind: str, name: str) -> tuple[str, ...]:
         )
     if kind == "board":
         return ("online" if values.get(Key("Boards", name, "Online")) else "offline",)
+    if kind == "controller":
+        return ("redundant" if values.get(REDUNDANT) else "degraded",)
     if kind == "alarm":
         return ("raised" if any(name.casefold() in alarm.casefold() for alarm in rig.alarms) else "absent",)
     if kind == "monitor":

@@ -9,6 +9,7 @@ from micropython_oc.link import CAUSES
 from routelock.analysis.calc.track_circuit import BALLASTS, SHUNTS
 from routelock.boards.wires import KINDS, lamp_bits
 from routelock.central import Command, Verb
+from routelock.central.redundancy import CHANNELS
 from routelock.reading import Mapping as MappingNode
 from routelock.reading import Node, Place, Reader, Scalar
 from routelock.reading.reader import holds
@@ -83,7 +84,8 @@ class StepReader:
             "track": station.tracks,
             "route": design.table,
             "board": boards or design.boards,
-            "controller": ("central",),
+            "controller": ("central", "standby"),
+            "channel": tuple(CHANNELS["2oo3"]),
             "train": self._trains,
             "monitor": RULES,
         }

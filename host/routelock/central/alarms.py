@@ -21,6 +21,10 @@ class Alarm:
 class AlarmList(dict[str, Alarm]):
     """By id. An alarm leaves it once it has both ended and been acknowledged."""
 
+    def forget_ended(self) -> None:
+        for alarm in [alarm for alarm in self.values() if not alarm.active]:
+            del self[alarm.id]
+
     def follow(self, events: Iterable[Event], time: float) -> None:
         for event in events:
             if event.kind is EventKind.ALARM:

@@ -39,19 +39,20 @@ class BoardLink:
         others = len(self.sections) + len(self._contacts) + len(self.crossings)
         size = messages.status_size(len(self.signals), len(self.points), others)
         self.link = Link(frame.COMMAND, HOST_ID, board.id, key, self._digest, size, seed)
-        self.online = False
+        self.reported: bytes | None = None
+        """The state of the board's objects, while it obeys this controller."""
+        self.applied: bytes | None = None
+        """The report that the logic has. A standby is told it by the active controller."""
+        self.claimable = False
         self.diagnostics: dict[str, int] = {}
         """The board's own counters, as last reported."""
         self.round_trip_ms = self.worst_round_trip_ms = 0
         """From sending a frame to the cycle that reads its echo: the age that the link's timeout is about."""
         self._unknown = bytes(size - messages.HEADING_SIZE)
-        self._reported: bytes | None = None
-        self._applied = self._unknown
-        self._stale = False
         switched = [_relay(logic, terminal) for terminal in board.relays]
         switched += [crossing.permit if crossing.sections else None for crossing in self.crossings]
-        self._command = bytearray(messages.command_size(len(self.signals), len(self.points), len(switched)))
-        self._throws = range(len(self.signals), len(self._command) - len(switched))
+        self.command = bytearray(messages.command_size(len(self.signals), len(self.points), len(switched)))
+        self._throws = range(len(self.signals), len(self.command) - len(switched))
         # Each output variable, with the byte and the bit of the command that carry it.
         self.outputs: dict[Variable, tuple[int, int]] = {}
         for at, signal in enumerate(self.signals):
@@ -70,20 +71,31 @@ class BoardLink:
             self.round_trip_ms = elapsed(now, self.link.proved_at)
             self.worst_round_trip_ms = max(self.worst_round_trip_ms, self.round_trip_ms)
             flags, index, value = struct.unpack_from(messages.HEADING, status)
-            self._reported = status[messages.HEADING_SIZE :] if flags & messages.READY else None
+            self.reported = status[messages.HEADING_SIZE :] if flags & messages.READY else None
+            self.claimable = bool(flags & messages.CLAIMABLE)
             if index < len(messages.DIAGNOSTICS):
                 self.diagnostics[messages.DIAGNOSTICS[index]] = value
 
-    def read_inputs(self, state: Evaluator, now: int) -> bool:
-        """Give the logic the board's state, which is all false unless it is online. True if that changed."""
+    def has_news(self, now: int) -> bool:
         if not self.link.poll(now):
-            self._reported = None
-        online = self._reported is not None
-        reported = self._reported or self._unknown
-        if online == self.online and reported == self._applied and not self._stale:
-            return False
-        self.online, self._applied, self._stale = online, reported, False
-        fields = iter(reported)
+            self.reported = None
+        return self.reported != self.applied
+
+    def obeys(self, now: int) -> bool:
+        return self.link.poll(now) and self.reported is not None
+
+    def let_go(self) -> None:
+        """End this session. The board keeps to it until it is claimed, or times out."""
+        self.link.new_session()
+        self.reported = None
+
+    @property
+    def online(self) -> bool:
+        return self.applied is not None
+
+    def give_inputs(self, state: Evaluator) -> None:
+        """They are all false unless the board is online."""
+        online, fields = self.online, iter(self.applied or self._unknown)
         for signal in self.signals:
             shown, _ = next(fields), next(fields)
             state.set(signal.known, online)
@@ -95,7 +107,7 @@ class BoardLink:
             last_seen, bits = next(fields), next(fields)
             state.set(point.known, online)
             state.set(point.remote, bool(bits & messages.REMOTE))
-            state.set(point.at_rest, bool(bits & messages.AT_REST) and last_seen == self._command[at])
+            state.set(point.at_rest, bool(bits & messages.AT_REST) and last_seen == self.command[at])
             for position, lie in point.lies.items():
                 state.set(lie.contact, bool(bits & _TARGETS[position]))
         for section in self.sections:
@@ -109,23 +121,24 @@ class BoardLink:
             state.set(crossing.known, online)
             state.set(crossing.closed, bits == messages.CLOSED)
             state.set(crossing.opened, bits == messages.OPENED)
-        return True
 
-    def write_output(self, output: Variable, value: bool) -> None:
+    def write_output(self, output: Variable, value: bool) -> bool:
+        """True if that changes what the board's report means."""
         at, bit = self.outputs[output]
-        self._command[at] = self._command[at] | bit if value else self._command[at] & ~bit
-        if value and at in self._throws:
+        self.command[at] = self.command[at] | bit if value else self.command[at] & ~bit
+        if throws := value and at in self._throws:
             # A new throw gets a new number, and the point is not at rest until the board has seen it.
-            self._command[at - 1] = (self._command[at - 1] + 1) & 0xFF
-            self._stale = True
+            self.command[at - 1] = (self.command[at - 1] + 1) & 0xFF
+        return throws
 
     def frame(self, now: int) -> bytes:
-        return self.link.seal(bytes(self._command), now)
+        return self.link.seal(bytes(self.command), now)
 
     def lamps(self, signal: Signal) -> tuple[int, int]:
         """The two status bytes of one of this board's signals."""
         at = 2 * self.signals.index(signal)
-        return self._applied[at], self._applied[at + 1]
+        report = self.applied or self._unknown
+        return report[at], report[at + 1]
 
     @property
     def problem(self) -> str:

@@ -71,6 +71,10 @@ class Child:
     def pid(self) -> int:
         return self._process.pid
 
+    @property
+    def ended(self) -> bool:
+        return self._process.poll() is not None
+
     def ready(self) -> Message | None:
         """What the child said when it began to serve. Raises `InputError` if it could not begin."""
         if self._greeting is None and time.monotonic() - self._started_at > START_TIMEOUT_S:
@@ -83,7 +87,7 @@ class Child:
 
     def revive(self) -> bool:
         """Start the child again if it has died. True if it had."""
-        if self._process.poll() is None or time.monotonic() - self._started_at < _RESTART_PAUSE_S:
+        if not self.ended or time.monotonic() - self._started_at < _RESTART_PAUSE_S:
             return False
         self.stop()
         self._start()

@@ -8,12 +8,15 @@ from micropython_oc import frame
 
 from ..boards import Board
 from ..logic import Interlocking, Reason, Variable, explain
+from ..logic.image import Image
 from ..logic.subjects import Area
-from .blocks import Blocks, inputs_to_lift
+from .blocks import Blocks, BlockStore, inputs_to_lift
 from .board_link import BoardLink
-from .commands import Button, Command, Reply, button
+from .commands import Button, Command, Reply, Verb, button
+from .feed import Message
+from .inputs import Inputs
 from .polled import PolledDevice
-from .publisher import Publisher
+from .publisher import EMERGENCY_RELEASES, Publisher
 from .status import Event, Key, Value, command_event
 
 
@@ -50,14 +53,22 @@ class Controller:
         self.devices = [PolledDevice(device, logic) for device in logic.table.station.modbus.devices]
         self._areas = _areas(logic, list(self.links.values()))
         self.publisher = Publisher(logic, self.state, list(self.links.values()), self.devices, self._areas)
+        self.held = ""
+        """Why it is stopped, if it is."""
+        self.block_store = BlockStore()
+        self.block_store.blocks = blocks
+        self.time_ms = now
+        """The logic's clock. It stands during a hold, and a standby takes it from the active controller."""
+        self._ahead_ms = 0
+        self._started_at = self._now = now
         self._outputs = {output: link for link in self.links.values() for output in link.outputs}
-        self._started_at = self.time_ms = now
         self._pressed: list[tuple[Command, Button | Reason]] = []
-        self._lifting = [each for link in self.links.values() for each in inputs_to_lift(link, blocks)]
-        for variable in self._lifting:
-            self.state.set(variable, True)
+        self._lifting = self._inputs_to_lift()
+        self._pulsed: list[Variable] = []
         self._changed: list[Variable] = []
         self._heard: list[BoardLink] = []
+        # Boards whose reports are to be read again, though they have not changed.
+        self._stale: dict[BoardLink, None] = {}
 
     def receive(self, datagram: bytes, now: int) -> None:
         if link := self.links.get(frame.source(datagram)):
@@ -66,29 +77,104 @@ class Controller:
             self.strays[frame.damage(datagram) or "address"] += 1
 
     def decide(self, now: int, commands: Sequence[Command] = ()) -> list[tuple[int, bytes]]:
-        """Run the logic once. Returns a frame for each board, with the board's id."""
-        self.time_ms = now
-        self._heard = [link for link in self.links.values() if link.read_inputs(self.state, now)]
-        for device in self.devices:
-            device.read_inputs(self.state, now)
-        self._press(False)
-        self._pressed = [(command, button(self.logic, command, self._areas)) for command in commands]
-        self._press(True)
-        self._changed = self.state.cycle(now)
-        while self._lifting:
-            self.state.set(self._lifting.pop(), False)
-        for variable in self._changed:
-            if link := self._outputs.get(variable):
-                link.write_output(variable, self.state[variable])
+        """Run the logic once. Voting and a standby take these four steps one at a time."""
+        self.take(self.gather(now, commands), now)
+        self.evaluate()
+        return self.frames(now)
+
+    def gather(self, now: int, commands: Sequence[Command] = (), may_release: bool = True) -> Inputs:
+        releases = may_release and bool(self.held) and any(each.verb is Verb.CONFIRM for each in commands)
+        return Inputs(
+            self.time_ms if self.held and not releases else now + self._ahead_ms,
+            {number: link.reported for number, link in self.links.items() if link.has_news(now)},
+            [device.read(now) for device in self.devices],
+            commands,
+            releases,
+        )
+
+    def take(self, inputs: Inputs, now: int) -> None:
+        """Set the logic's inputs for its next cycle."""
+        state = self.state
+        self.time_ms, self._ahead_ms, self._now = inputs.time_ms, inputs.time_ms - now, now
+        if inputs.releases:
+            self.held = ""
+            self._start_afresh()
+        for number, report in inputs.boards.items():
+            self.links[number].applied = report
+            self._stale[self.links[number]] = None
+        self._heard, self._stale = list(self._stale), {}
+        for link in self._heard:
+            link.give_inputs(state)
+        for device, reading in zip(self.devices, inputs.readings, strict=False):
+            device.give_inputs(state, reading)
+        for variable in self._pulsed:
+            state.set(variable, False)
+        self._pressed = [(command, self._button(command)) for command in inputs.commands]
+        self._pulsed, self._lifting = self._lifting, []
+        self._pulsed += (each for _, it in self._pressed if isinstance(it, Button) for each in it.inputs)
+        for variable in self._pulsed:
+            state.set(variable, True)
+
+    def evaluate(self) -> None:
+        self._changed = self.state.cycle(self.time_ms)
+        if not self.held:
+            for variable in self._changed:
+                if (link := self._outputs.get(variable)) and link.write_output(
+                    variable, self.state[variable]
+                ):
+                    self._stale[link] = None
+
+    def frames(self, now: int) -> list[tuple[int, bytes]]:
+        """One for each board, with its id. A frame acknowledges the last report, so the logic must have had that."""
         return [(number, link.frame(now)) for number, link in self.links.items()]
 
     def report(self) -> Cycle:
         replies = [self._reply(pressed) for _, pressed in self._pressed]
-        changes, events = self.publisher.update(self._changed, self._heard, self.time_ms - self._started_at)
+        changes, events = self.publisher.update(self._changed, self._heard, self._now - self._started_at)
+        self.block_store.note(changes)
         given = [
             command_event(command, reply) for (command, _), reply in zip(self._pressed, replies, strict=True)
         ]
         return Cycle(replies, changes, given + events)
+
+    def hold(self, reason: str) -> None:
+        """Forget all but the blocks, and command stop everywhere until someone confirms.
+
+        Meanwhile the logic only shows the field. It starts afresh again when the hold ends.
+        The commands of a cycle that has not been reported get no reply.
+        """
+        self.held = reason
+        for output, link in self._outputs.items():
+            link.write_output(output, False)
+        self._start_afresh()
+        self.take(Inputs(self.time_ms), self._now)
+        self.evaluate()
+
+    def snapshot(self) -> Message:
+        """All that another controller needs to go on from this one's last cycle."""
+        reports = {number: link.applied for number, link in self.links.items()}
+        return {
+            "image": self.state.image().plain(),
+            "inputs": Inputs(self.time_ms, reports, [device.applied for device in self.devices]).plain(),
+            "commands": [link.command.hex() for link in self.links.values()],
+            "pulsed": [variable.index for variable in self._pulsed],
+            "held": self.held,
+            "releases": self.publisher.values[EMERGENCY_RELEASES],
+        }
+
+    def restore(self, snapshot: Message) -> None:
+        inputs = Inputs.of(snapshot["inputs"])
+        self.state.load(Image.of(snapshot["image"]))
+        self.time_ms, self.held = inputs.time_ms, snapshot["held"]
+        for (number, link), command in zip(self.links.items(), snapshot["commands"], strict=True):
+            link.applied, link.command[:] = inputs.boards[number], bytes.fromhex(command)
+        for device, reading in zip(self.devices, inputs.readings, strict=True):
+            device.applied = reading
+        self._pulsed = [self.logic.program.variables[index] for index in snapshot["pulsed"]]
+        self._pressed, self._lifting, self._changed = [], [], []
+        self._stale = dict.fromkeys(self.links.values())
+        self.publisher.put(EMERGENCY_RELEASES, snapshot["releases"])
+        self.publisher.start_afresh()
 
     def counters(self) -> dict[str, dict[str, dict[str, int]]]:
         """For each board, what the host's end and the board's own end have counted."""
@@ -107,11 +193,25 @@ class Controller:
             for link in self.links.values()
         }
 
-    def _press(self, down: bool) -> None:
-        for _, pressed in self._pressed:
-            if isinstance(pressed, Button):
-                for variable in pressed.inputs:
-                    self.state.set(variable, down)
+    def _start_afresh(self) -> None:
+        self.state.load(self.logic.at_rest.image().later(self.time_ms))
+        self._lifting, self._pulsed = self._inputs_to_lift(), []
+        self._stale = dict.fromkeys(self.links.values())
+        for device in self.devices:
+            device.applied = device.UNKNOWN
+        self.publisher.start_afresh()
+
+    def _inputs_to_lift(self) -> list[Variable]:
+        return [
+            each for link in self.links.values() for each in inputs_to_lift(link, self.block_store.blocks)
+        ]
+
+    def _button(self, command: Command) -> Button | Reason:
+        if not self.held or command.verb is Verb.BLOCK:
+            return button(self.logic, command, self._areas)
+        if command.verb is Verb.CONFIRM:
+            return Reason("too few channels are running yet")
+        return Reason(f"the interlocking is stopped: {self.held}")
 
     def _reply(self, pressed: Button | Reason) -> Reply:
         if isinstance(pressed, Reason):

@@ -24,6 +24,8 @@ class FeedAddress:
     port: int
     token: str = field(repr=False)
     host: str = "127.0.0.1"
+    other_ports: tuple[int, ...] = ()
+    """That of any second controller on this machine."""
 
 
 @dataclass(frozen=True)

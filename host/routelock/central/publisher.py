@@ -29,7 +29,13 @@ _ASPECTS = {
     messages.WHITE: Aspect.WHITE,
 }
 
+EMERGENCY_RELEASES = Key("", "", "EmergencyReleases")
+
 _Refresh = Callable[[], None]
+
+
+class _OnChange(partial[None]):
+    """It tells of a change, and not of a state."""
 
 
 class Publisher:
@@ -57,7 +63,9 @@ class Publisher:
         self._slow: dict[tuple[str, Position], bool] = {}
         # What to refresh when a variable changes.
         self._watchers: dict[Variable, list[_Refresh]] = {}
-        self._put_all("", "", EmergencyReleases=0, MissedCycles=0)
+        self._links = links
+        self._afresh = False
+        self._put_all("", "", EmergencyReleases=0, MissedCycles=0, Active=True, Redundant=False)
         self._watch(self._station, [area.running for area in areas])
         for link in links:
             for signal in link.signals:
@@ -84,8 +92,8 @@ class Publisher:
         routes = (route for link in links for signal in link.signals for route in signal.routes)
         for route in sorted(routes, key=lambda route: route.index):
             self._watch(partial(self._route, route), (*self.stages(route), route.failed))
-            self._watchers.setdefault(route.wanted, []).append(partial(self._note_stop, route))
-            self._watchers.setdefault(route.releasing, []).append(partial(self._count_release, route))
+            self._watchers.setdefault(route.wanted, []).append(_OnChange(self._note_stop, route))
+            self._watchers.setdefault(route.releasing, []).append(_OnChange(self._count_release, route))
         for link in links:
             self._board(link)
 
@@ -94,6 +102,11 @@ class Publisher:
     ) -> tuple[dict[Key, Value], list[Event]]:
         """What follows from one cycle's changed variables and boards."""
         self._uptime_ms = uptime_ms
+        due = dict.fromkeys(each for variable in changed for each in self._watchers.get(variable, ()))
+        if self._afresh:
+            everything = (each for watchers in self._watchers.values() for each in watchers)
+            due = dict.fromkeys(each for each in everything if not isinstance(each, _OnChange))
+            links, self._afresh = self._links, False
         for link in dict.fromkeys((*links, *self._offline)):
             self._board(link)
         for device in self._devices:
@@ -101,9 +114,7 @@ class Publisher:
         for link in links:
             for signal in link.signals:
                 self._lamps(signal, link)
-        for refresh in dict.fromkeys(
-            each for variable in changed for each in self._watchers.get(variable, ())
-        ):
+        for refresh in due:
             refresh()
         for throw in self._stopwatch.follow(self._changes, uptime_ms):
             self._throw(throw)
@@ -111,9 +122,14 @@ class Publisher:
         self._changes, self._events = {}, []
         return result
 
+    def start_afresh(self) -> None:
+        """The state has been replaced, so the next update looks at everything."""
+        self._afresh = True
+        self._stopped_by.clear()
+
     def count(self, field: str, more: int) -> None:
         key = Key("", "", field)
-        self._put(key, int(self.values[key]) + more)
+        self.put(key, int(self.values[key]) + more)
 
     def why_at_stop(self, name: str) -> list[Reason]:
         """Nothing if the signal is being told to clear."""
@@ -146,17 +162,17 @@ class Publisher:
             self._watchers.setdefault(variable, []).append(refresh)
 
     def _mirror(self, key: Key, variable: Variable, true_if: bool = True) -> None:
-        self._watch(lambda: self._put(key, self._state[variable] == true_if), [variable])
+        self._watch(lambda: self.put(key, self._state[variable] == true_if), [variable])
 
-    def _put(self, key: Key, value: Value) -> None:
+    def put(self, key: Key, value: Value) -> None:
         if self.values.get(key) != value:
             self.values[key] = self._changes[key] = value
 
     def _put_all(self, group: str, name: str, **fields: Value) -> None:
         for field, value in fields.items():
-            self._put(Key(group, name, field), value)
+            self.put(Key(group, name, field), value)
 
-    def _alarm(self, identity: Key, active: bool, text: str) -> None:
+    def alarm(self, identity: Key, active: bool, text: str) -> None:
         """`identity` names the thing, and the kind of trouble."""
         about = identity.group, identity.name
         if identity in self._alarms and not (active and self._alarms[identity] == text):
@@ -175,7 +191,7 @@ class Publisher:
         else:
             self._offline[link] = None
         self._put_all("Boards", name, Online=link.online, Problem=problem)
-        self._alarm(
+        self.alarm(
             Key("Boards", name, "offline"),
             not link.online and self._uptime_ms >= _GRACE_MS,
             f"board {name}: {problem}",
@@ -183,7 +199,7 @@ class Publisher:
 
     def _device(self, polled: PolledDevice) -> None:
         name = polled.device.name
-        self._alarm(
+        self.alarm(
             Key("", "", f"Modbus device {name}"),
             not polled.online and self._uptime_ms >= _GRACE_MS + polled.device.timeout,
             f"the inputs of Modbus device {name} are unknown: {polled.problem}",
@@ -192,7 +208,7 @@ class Publisher:
     def _input(self, spare: SpareInput, unprotected: bool) -> None:
         self._mirror(Key("Inputs", spare.name, "On"), spare.on)
         self._mirror(Key("Inputs", spare.name, "Known"), spare.known)
-        self._put(Key("Inputs", spare.name, "Unprotected"), unprotected)
+        self.put(Key("Inputs", spare.name, "Unprotected"), unprotected)
 
     def _lamps(self, signal: Signal, link: BoardLink) -> None:
         name, (shown, sound) = signal.name, link.lamps(signal)
@@ -202,8 +218,8 @@ class Publisher:
         faulty = [lamp for lamp, bit in lamp_bits(signal.plan).items() if link.online and not sound & bit]
         proceed = aspect is not Aspect.DARK and bool(shown & (messages.YELLOW | messages.GREEN))
         self._put_all("Signals", name, Proceed=proceed, Aspect=aspect, LampFault=bool(faulty))
-        self._alarm(Key("Signals", name, "dark"), self._state[signal.dark], f"signal {name} is dark")
-        self._alarm(
+        self.alarm(Key("Signals", name, "dark"), self._state[signal.dark], f"signal {name} is dark")
+        self.alarm(
             Key("Signals", name, "lamp"), bool(faulty), f"signal {name} has a lamp fault: {', '.join(faulty)}"
         )
 
@@ -220,10 +236,10 @@ class Publisher:
             DetectionLost=lost,
             LocalControl=state[point.local],
         )
-        self._alarm(
+        self.alarm(
             Key("Points", name, "detection"), lost and state[point.known], f"point {name} has lost detection"
         )
-        self._alarm(
+        self.alarm(
             Key("Points", name, "trailed"),
             state[point.trailed],
             f"point {name} changed position with no command",
@@ -234,7 +250,7 @@ class Publisher:
         name, limit = throw.point, self._throw_limit_ms
         if throw.arrived:
             self._slow[name, throw.to] = throw.took_ms > SLOW_SHARE * limit
-            self._alarm(
+            self.alarm(
                 Key("Points", name, "slow"),
                 any(self._slow.get((name, to)) for to in Position),
                 f"point {name} is slow: a throw took over {SLOW_SHARE:.0%} of the {format_duration(limit)} allowed",
@@ -250,7 +266,7 @@ class Publisher:
             Locked=not state[section.free],
             Disturbed=disturbed,
         )
-        self._alarm(
+        self.alarm(
             Key("Sections", name, "count"),
             disturbed and state[section.known],
             f"the axle count of section {name} is disturbed",
@@ -259,7 +275,7 @@ class Publisher:
     def _crossing(self, crossing: Crossing) -> None:
         name, state = crossing.name, self._state
         self._put_all("Crossings", name, Closed=state[crossing.closed], Open=state[crossing.opened])
-        self._alarm(
+        self.alarm(
             Key("Crossings", name, "barriers"),
             state[crossing.stuck],
             f"level crossing {name} is neither open nor closed",
@@ -288,7 +304,7 @@ class Publisher:
         if state[route.failed] != (Key("Routes", name, "dropped") in self._alarms):
             late = ", ".join(lie.name for lie in route.lies if not state[lie.detected])
             text = f"route {name} was dropped: point {late} was not detected in time"
-            self._alarm(Key("Routes", name, "dropped"), state[route.failed], text)
+            self.alarm(Key("Routes", name, "dropped"), state[route.failed], text)
 
     def _note_stop(self, route: Route) -> None:
         """The cause may last one cycle, so it is read now and kept."""

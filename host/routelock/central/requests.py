@@ -66,6 +66,11 @@ def counters() -> Message:
     return {"ask": "counters"}
 
 
+def channels() -> Message:
+    """Answered with the greeting of each channel that is running."""
+    return {"ask": "channels"}
+
+
 def round_trips() -> Message:
     return {"ask": "round-trips"}
 
@@ -82,7 +87,7 @@ def reply_of(answer: Message | None) -> Reply:
 class Clerk:
     """Takes one cycle's requests. Commands wait for the logic, and all else is answered at once."""
 
-    def __init__(self, controller: Controller, alarms: AlarmList) -> None:
+    def __init__(self, controller: Controller, alarms: AlarmList, channels: dict[str, Message]) -> None:
         self._controller = controller
         self._alarms = alarms
         self._desk = Desk()
@@ -98,6 +103,7 @@ class Clerk:
             "why": self._why,
             "explain": lambda request: account(controller, request["name"]),
             "counters": lambda _: controller.counters(),
+            "channels": lambda _: dict(channels),
             "round-trips": lambda _: controller.round_trips(),
             "countdowns": lambda _: running_countdowns(controller.state, controller.time_ms),
         }
@@ -119,6 +125,7 @@ class Clerk:
         for (gateway, request, given), reply in zip(self._waiting, replies, strict=True):
             self._desk.answered(given, reply, self._now)
             _answer(gateway, request, feed.plain(reply))
+        self._waiting = []
 
     def _command(self, gateway: Gateway, request: Message) -> None:
         caller = feed.caller_of(request["caller"])

@@ -45,11 +45,20 @@ class Key(NamedTuple):
         return "/".join(filter(None, self))
 
 
+ACTIVE = Key("", "", "Active")
+REDUNDANT = Key("", "", "Redundant")
+
 Value = bool | int | str
 
 # Every field of every group, with the value that it has while nothing is known.
 UNKNOWN: dict[str, dict[str, Value]] = {
-    "": {"RestartLocked": True, "EmergencyReleases": 0, "MissedCycles": 0},
+    "": {
+        "RestartLocked": True,
+        "EmergencyReleases": 0,
+        "MissedCycles": 0,
+        "Active": False,
+        "Redundant": False,
+    },
     "Signals": {"Proceed": False, "Aspect": Aspect.UNKNOWN, "LampFault": False, "Blocked": True},
     "Points": {
         "Plus": False,

@@ -13,13 +13,14 @@ from ..station import load_station
 from .common import add_station, warn
 from .console import Console
 from .gateways import chosen_gateways
-from .rig_options import add_rig, chosen_rig, rig_failed
+from .rig_options import add_peer, add_rig, chosen_rig, rig_failed
 from .serving import add_serving, news, serve
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_station(parser)
     add_rig(parser)
+    add_peer(parser)
     add_serving(parser)
 
 

@@ -20,7 +20,7 @@ def make_rig(design: Design, choice: RigChoice, seed: int) -> VirtualRig:
     from .flashed import Flasher
 
     flasher = Flasher.of(choice.image)
-    return VirtualRig(
+    return choice.virtual(
         design,
         seed,
         lambda board, plant, key, _: PicoBoard(board, plant, flasher.pico(design.station, board, key)),

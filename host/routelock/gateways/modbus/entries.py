@@ -6,7 +6,7 @@ from enum import IntEnum, StrEnum
 
 from ...boards import Board
 from ...central import Command, Key, Value, Verb
-from ...central.status import UNKNOWN
+from ...central.status import ACTIVE, REDUNDANT, UNKNOWN
 from ...routes import RouteTable
 from ...station import Position
 from ...station.modbus_model import Table
@@ -17,6 +17,8 @@ HEARTBEAT = "Modbus/Heartbeat"
 _RESULT = "Modbus/Result"
 # Their values come from the field, so each of their things has a validity bit of its own.
 _FIELD_GROUPS = ("Signals", "Points", "Sections", "Crossings", "Inputs", "Relays")
+# These are given their addresses after all the others, so that older maps hold.
+_LAST = ACTIVE, REDUNDANT
 # Nothing here lifts a protection or needs a second step, since Modbus cannot tell who is asking.
 _COMMANDS: dict[str, dict[str, tuple[Verb, Position | None]]] = {
     "Routes": {"Set": (Verb.SET, None), "Cancel": (Verb.CANCEL, None)},
@@ -90,10 +92,8 @@ def entries(table: RouteTable, boards: list[Board]) -> Iterator[Entry]:
                 yield Validity(
                     Table.DISCRETE_INPUT, f"{VALID}/{group}/{name}", 0, "1 while it is known", keys[0]
                 )
-            for key in keys:
-                unknown = UNKNOWN[group][key.field]
-                meaning = _meaning(unknown) + "; polled, and unprotected by the safety protocol" * polled
-                yield Published(_table(unknown), str(key), number(key, unknown), meaning, key)
+            note = "; polled, and unprotected by the safety protocol" * polled
+            yield from (_published(key, note) for key in keys if key not in _LAST)
     results = _legend(each.name.lower().replace("_", " ") for each in Result)
     for group, commands in _COMMANDS.items():
         for name in groups[group]:
@@ -102,6 +102,12 @@ def entries(table: RouteTable, boards: list[Board]) -> Iterator[Entry]:
                 command, button = Command(verb, name, position, kind=kind), f"{group}/{name}/{method}"
                 yield Button(Table.COIL, button, 0, "write 0, then 1", command)
                 yield Outcome(Table.INPUT_REGISTER, f"{_RESULT}/{button}", Result.NONE, results, button)
+    yield from map(_published, _LAST)
+
+
+def _published(key: Key, note: str = "") -> Published:
+    unknown = UNKNOWN[key.group][key.field]
+    return Published(_table(unknown), str(key), number(key, unknown), _meaning(unknown) + note, key)
 
 
 def retired(name: str) -> Entry | None:

@@ -21,6 +21,8 @@ _MEANINGS = {
     "RestartLocked": "The controller has restarted, and sets no route until that is confirmed or timed out.",
     "EmergencyReleases": "How many there have been since the controller started.",
     "MissedCycles": "How many control cycles were missed since the controller started.",
+    "Active": "This controller commands the boards. A standby only shows what the active one does.",
+    "Redundant": "Voting or a standby is in use, and every channel and controller is in order.",
     "Proceed": "The lamps show an aspect that lets a train pass.",
     "Aspect": "What the lamps show.",
     "LampFault": "A lamp has failed.",

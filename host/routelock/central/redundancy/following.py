@@ -1,0 +1,63 @@
+"""The standby. It runs the leader's inputs through its own logic and channels, and sends the boards nothing."""
+
+from micropython_oc.link import TIMEOUT_MS
+
+from ..feed import Message
+from ..inputs import Inputs
+from .pair import SILENCE_MS, Pair
+from .ports import Waits
+from .seats import Seats, contest
+
+_REFUSAL = "this is the standby controller: give commands to the active one"
+
+
+def follow(pair: Pair, offer: Message) -> Waits[str]:
+    """Ends with why its state is no longer to be trusted, or with nothing once it has taken over."""
+    unit, peer, term = pair.unit, pair.peer, offer["term"]
+    controller, now = unit.controller, unit.site.now
+    controller.restore(offer["state"])
+    if unit.voter:
+        unit.voter.begin_from(controller.state)
+    step, armed, seats = 0, False, Seats()
+    heard_at, why = now(), "it fell silent"
+
+    def acknowledge() -> None:
+        peer.send(
+            {"kind": "ack", "term": term, "step": step, "troubles": " and ".join(unit.troubles.values())}
+        )
+
+    while True:
+        if not peer.inbox:
+            deadline = heard_at + (unit.cycle_ms + SILENCE_MS if armed else TIMEOUT_MS)
+            if now() >= deadline:
+                break
+            yield deadline
+            continue
+        message = peer.inbox.popleft()
+        if message.get("term") != term or message["kind"] not in ("step", "resign"):
+            continue
+        if message["kind"] == "resign":
+            why = message["why"]
+            break
+        if message["step"] > step + 1:
+            return "it missed a cycle of the active controller"
+        if message["step"] <= step:
+            acknowledge()
+            continue
+        # An armed leader gathers a step only once it has the last acknowledgement, so the step is no older.
+        gathered_after, heard_at = heard_at, now()
+        step, armed, inputs = message["step"], message["armed"], Inputs.of(message["inputs"])
+        acknowledge()
+        seats = {number: seat for number, seat in (seats | dict(message["seats"])).items() if seat}
+        for device, reading in zip(controller.devices, inputs.readings, strict=True):
+            device.adopt(reading if armed else device.UNKNOWN, gathered_after)
+        if not (yield from unit.run(inputs)):
+            return unit.dissent
+        if controller.state.image().check() != message["check"]:
+            return "its state came to differ from the active controller's"
+        unit.of_peer = "" if armed else "the standby is catching up"
+        unit.conclude(_REFUSAL)
+    if armed and (yield from contest(unit, seats)):
+        unit.announce("takeover", f"the standby has taken over from the active controller: {why}")
+        return ""
+    return "it lost touch with the active controller, and could not take over"

@@ -1,0 +1,135 @@
+"""A controller with its channels, and the steps of which every one of its loops is made."""
+
+from collections.abc import Sequence
+from typing import NoReturn
+
+from ...logic import Reason
+from ..commands import Command, Reply
+from ..controller import Controller, Cycle
+from ..inputs import Inputs
+from ..status import ACTIVE, REDUNDANT, Key, command_event
+from .ports import Channels, Site, Waits
+from .voter import Voter
+
+_NOTHING = Cycle([], {}, [])
+
+
+class Unit:
+    def __init__(self, controller: Controller, site: Site, channels: Channels | None = None) -> None:
+        self.controller = controller
+        self.site = site
+        self.cycle_ms = controller.logic.table.station.timers.cycle
+        self.voter = Voter(channels, self.cycle_ms, site.now) if channels else None
+        if self.voter:
+            self.voter.begin_at_rest(controller.time_ms)
+        self.active = True
+        self.of_peer: str | None = None
+        """In a pair, what is wrong with the other controller, if anything."""
+        self._commands: Sequence[Command] = ()
+        self._alarms: dict[str, str] = {}
+        self._due = 0
+
+    def alone(self) -> Waits[NoReturn]:
+        """The loop of a controller that has no standby."""
+        self.begin_cycles()
+        while True:
+            yield from self.next_cycle()
+            if not (yield from self.run(self.gather())):
+                self.hold(self.dissent)
+            self.command_boards()
+            self.conclude()
+
+    @property
+    def fit(self) -> bool:
+        return not self.voter or self.voter.ready
+
+    @property
+    def troubles(self) -> dict[str, str]:
+        """Of its channels, by the alarm's id."""
+        troubles = self.voter.troubles if self.voter else {}
+        return {f"channel {name}": f"channel {name} {trouble}" for name, trouble in sorted(troubles.items())}
+
+    @property
+    def dissent(self) -> str:
+        """Why the last vote failed."""
+        if self.voter and self.voter.outvoted:
+            return "the control process's own state differed from its channels'"
+        return " and ".join(self.troubles.values())
+
+    def begin_cycles(self) -> None:
+        """The next is due at once."""
+        self._due = self.site.now()
+
+    def next_cycle(self) -> Waits[None]:
+        while self.site.now() < self._due:
+            yield self._due
+        # After a stall the missed cycles are dropped, not run in a burst.
+        missed = (self.site.now() - self._due) // self.cycle_ms
+        self._due += (missed + 1) * self.cycle_ms
+        self.controller.publisher.count("MissedCycles", missed)
+
+    def listen(self) -> None:
+        receive, now = self.controller.receive, self.site.now
+        for datagram in self.site.from_boards():
+            receive(datagram, now())
+
+    def gather(self) -> Inputs:
+        self._commands = self.site.commands() if self.active else ()
+        self.listen()
+        return self.controller.gather(self.site.now(), self._commands, may_release=self.fit)
+
+    def run(self, inputs: Inputs) -> Waits[bool]:
+        """One cycle of the logic. False if the channels do not bear it out, and so nothing of it may leave."""
+        controller, voter = self.controller, self.voter
+        controller.take(inputs, self.site.now())
+        if not voter or controller.held:
+            controller.evaluate()
+            return True
+        if inputs.releases:
+            voter.begin_at_rest(inputs.time_ms)
+        voter.ask(controller.state, inputs.time_ms)
+        controller.evaluate()
+        return (yield from voter.agrees(controller.state.image().check()))
+
+    def hold(self, reason: str) -> None:
+        """A standby may yet carry out the commands that this leaves unanswered."""
+        self.controller.hold(reason)
+        if self._commands:
+            self._refuse(self._commands, f"the controller stopped before it could answer: {reason}", _NOTHING)
+            self._commands = ()
+
+    def command_boards(self) -> None:
+        self.site.to_boards(self.controller.frames(self.site.now()))
+
+    def conclude(self, refusal: str = "") -> None:
+        """Tell the world of the cycle. One that is not active gives a `refusal` for every command."""
+        self._tell_health()
+        cycle, self._commands = self.controller.report(), ()
+        if refusal:
+            self._refuse(self.site.commands(), refusal, cycle)
+        else:
+            self.site.publish(cycle)
+
+    def announce(self, identity: str, text: str) -> None:
+        """An alarm that is over as it begins, but that someone should acknowledge."""
+        for active in True, False:
+            self.controller.publisher.alarm(Key("", "", identity), active, text)
+
+    def _refuse(self, commands: Sequence[Command], why: str, cycle: Cycle) -> None:
+        reply = Reply(False, (Reason(why),))
+        events = [*cycle.events, *(command_event(command, reply, at_desk=True) for command in commands)]
+        self.site.publish(Cycle([reply] * len(commands), cycle.changes, events))
+
+    def _tell_health(self) -> None:
+        publisher, held = self.controller.publisher, self.controller.held
+        alarms = self.troubles
+        if self.of_peer:
+            alarms["standby"] = self.of_peer
+        whole = not alarms and (self.voter.whole if self.voter else self.of_peer is not None)
+        if held:
+            alarms["stopped"] = f"the interlocking is stopped until someone confirms: {held}"
+        for identity in self._alarms | alarms:
+            publisher.alarm(Key("", "", identity), identity in alarms, alarms.get(identity, ""))
+        self._alarms = alarms
+        publisher.put(ACTIVE, self.active)
+        publisher.put(REDUNDANT, whole)
