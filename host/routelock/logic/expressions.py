@@ -1,6 +1,6 @@
 """The language that the rules are written in: `&`, `|`, `~`, `was`, `latch` and `after`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -18,10 +18,10 @@ class Expression:
         raise NotImplementedError
 
     def __and__(self, other: "Expression") -> "Expression":
-        return all_of((self, other))
+        return _gate(All, (self, other), TRUE, FALSE)
 
     def __or__(self, other: "Expression") -> "Expression":
-        return any_of((self, other))
+        return _gate(Any, (self, other), FALSE, TRUE)
 
     def __invert__(self) -> "Expression":
         return Not(self)
@@ -30,10 +30,22 @@ class Expression:
         raise TypeError("an expression has no truth value: combine them with &, | and ~")
 
 
-class Variable(Expression):
+class Leaf(Expression):
+    """A long line mentions each many times, so its negation is made once."""
+
+    __slots__ = ("_negation",)
+    _negation: "Not | None"
+
+    def __invert__(self) -> Expression:
+        if self._negation is None:
+            self._negation = Not(self)
+        return self._negation
+
+
+class Variable(Leaf):
     """An input, or the result of one equation. Every variable starts false."""
 
-    __slots__ = ("delay_ms", "equation", "index", "meaning", "subject")
+    __slots__ = ("_was", "delay_ms", "equation", "index", "meaning", "subject")
 
     def __init__(self, subject: "Subject", meaning: "Meaning") -> None:
         self.subject = subject
@@ -42,6 +54,8 @@ class Variable(Expression):
         self.delay_ms = 0
         """For a timer, how long its equation must hold before the variable does."""
         self.index = -1
+        self._negation = None
+        self._was: Was | None = None
 
     def value(self, now: Values, before: Values) -> int:
         return now[self.index]
@@ -50,13 +64,14 @@ class Variable(Expression):
         return f"{self.subject}.{self.meaning.name}"
 
 
-class Was(Expression):
+class Was(Leaf):
     """A variable's value in the cycle before."""
 
     __slots__ = ("variable",)
 
     def __init__(self, variable: Variable) -> None:
         self.variable = variable
+        self._negation = None
 
     def value(self, now: Values, before: Values) -> int:
         return before[self.variable.index]
@@ -141,7 +156,9 @@ def _gate(
 
 
 def was(variable: Variable) -> Expression:
-    return Was(variable)
+    if variable._was is None:
+        variable._was = Was(variable)
+    return variable._was
 
 
 @dataclass(frozen=True, slots=True)
@@ -166,14 +183,16 @@ def after(delay_ms: int, condition: Expression) -> Timer:
     return Timer(delay_ms, condition)
 
 
-def leaves(expression: Expression) -> Iterator[Variable | Was]:
+def leaves(expression: Expression) -> list[Variable | Was]:
     """What an expression reads."""
+    found: list[Variable | Was] = []
     pending = [expression]
     while pending:
         term = pending.pop()
-        if isinstance(term, Variable | Was):
-            yield term
-        elif isinstance(term, Not):
-            pending.append(term.term)
+        if type(term) is Variable or type(term) is Was:
+            found.append(term)
         elif isinstance(term, Gate):
             pending += term.terms
+        elif isinstance(term, Not):
+            pending.append(term.term)
+    return found
