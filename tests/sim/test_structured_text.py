@@ -51,7 +51,7 @@ def run_side_by_side(program, block, cycles):
             state.set(variable, value)
         risen.update(state.cycle(time_ms))
         block.scan(time_ms)
-        assert [block.values[name] for name in names] == state.now
+        assert [block.values[name] for name in names] == list(state.now)
     return risen
 
 
