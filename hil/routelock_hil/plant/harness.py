@@ -1,5 +1,7 @@
 """The wires between one board's pins and the plant."""
 
+from collections.abc import Callable
+
 from routelock.boards import Board
 
 from .plant import Plant
@@ -8,7 +10,9 @@ from .plant import Plant
 class Harness:
     """Electrical levels, one bit for each channel: what the firmware takes as its pins."""
 
-    def __init__(self, board: Board, plant: Plant) -> None:
+    def __init__(self, board: Board, plant: Plant, stirred: Callable[[], object] = lambda: None) -> None:
+        """`stirred` is called whenever the inputs may have changed."""
+        self._stirred = stirred
         self._plant = plant
         self._inputs = board.inputs
         self._outputs = board.outputs
@@ -38,3 +42,4 @@ class Harness:
 
     def _forget(self) -> None:
         self._levels = None
+        self._stirred()

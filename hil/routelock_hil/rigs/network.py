@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 from heapq import heappop, heappush
-from itertools import count, cycle
+from itertools import count, cycle, islice
 from random import Random
 from threading import Lock
 from typing import NamedTuple
@@ -63,6 +63,15 @@ class Network:
             if line := self._faulty.pop((board, direction), None):
                 line.faults.clear()
 
+    def watched(self) -> set[str]:
+        """The boards whose frames must be carried. A rig may let the others' go straight to their ends."""
+        if self.capture is not None:
+            return {board for board, _ in self._lines}
+        boards = {board for board, _ in self._faulty}
+        if any("misdirection" in line.faults for line in self._faulty.values()):
+            boards.update(islice((board for board, _ in self._lines if board not in boards), 1))
+        return boards
+
     def carry(self, board: str, direction: Direction, data: bytes, now: int) -> bool:
         """Take a datagram. True if it is to be delivered at once; else it comes out of `due`, or never."""
         line = self._lines[board, direction]
@@ -113,13 +122,14 @@ class Network:
     def _hostile(self, line: _Line, direction: Direction) -> Iterator[bytes]:
         """Frames that neither end sent. They get through a partition, as an attacker's would."""
         for kind, (fault, _) in line.faults.items():
-            if kind == "replay" and (recorded := next(line.playback, None)):
-                yield recorded
+            if kind == "replay" and line.recent:
+                yield next(line.playback, line.recent[0])  # An unwatched line had no recording.
             elif kind == "misdirection":
                 others = [
                     other for (_, way), other in self._lines.items() if way is direction and other is not line
                 ]
-                yield from list(self._random.choice(others).recent)[-1:]
+                if others := [other for other in others if other.recent]:
+                    yield self._random.choice(others).recent[-1]
             elif kind in ("forgery", "flooding") and line.recent:
                 from ..wire import hostile  # Scapy is slow to import.
 

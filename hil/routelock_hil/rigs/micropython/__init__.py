@@ -1,4 +1,4 @@
-"""The `micropython` rig: the files of a flashed board, unchanged, in one real MicroPython process each."""
+"""The `micropython` rig: the files of a flashed board, unchanged, in real MicroPython."""
 
 from .boards import MicroPythonBoards, make_rig
 from .process import BoardProcess, interpreter

@@ -9,23 +9,20 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-from micropython_oc import serial_line, ticks
+from micropython_oc import serial_line
 from micropython_oc.frame import KEY_SIZE, MAX_SIZE
-from routelock.boards import Board
-from routelock.boards.image import Wifi, board_files
+from routelock.boards.image import board_files
 
 from ...plant import Plant
-from ...plant.harness import Harness
 from ..board_set import BoardSet
 from ..choice import RigChoice
 from ..design import Design
 from ..live import LiveRig
-from .process import BoardProcess, Chip, interpreter
+from .pins import WiredPins
+from .process import WIFI, BoardProcess, Chip, interpreter
+from .racks import Racks
 
-_WIFI = Wifi("routelock", "simulated")
-# Every board's clock wraps this long after it starts, so that each run crosses the wrap.
-_WRAP_AFTER_MS = 4000
-# With more boards than this, an idle one wakes once a cycle, and not for every scan.
+# More boards than this are put in racks. If they cannot be, an idle one wakes once a cycle, and not for every scan.
 _MANY = 32
 # Our descriptors for each board, with room for the proxy's.
 _DESCRIPTORS = 8
@@ -33,13 +30,15 @@ _NOTES_KEPT = 50
 
 
 def make_rig(design: Design, choice: RigChoice, seed: int) -> LiveRig:
-    return LiveRig(design, MicroPythonBoards, seed)
+    interpreter()
+    _allow_descriptors(_DESCRIPTORS * len(design.boards))
+    # A process has one console, so a board whose link is its console needs a process of its own.
+    racked = len(design.boards) > _MANY and all(board.profile.networked for board in design.boards.values())
+    return LiveRig(design, Racks if racked else MicroPythonBoards, seed)
 
 
 class MicroPythonBoards(BoardSet):
     def __init__(self, design: Design, plant: Plant) -> None:
-        interpreter()
-        _allow_descriptors(_DESCRIPTORS * len(design.boards))
         self.keys = {board.id: os.urandom(KEY_SIZE) for board in design.boards.values()}
         self.addresses = {}
         self.processes: dict[str, BoardProcess] = {}
@@ -51,11 +50,11 @@ class MicroPythonBoards(BoardSet):
             self._selector = resources.enter_context(selectors.DefaultSelector())
             flash = Path(resources.enter_context(tempfile.TemporaryDirectory(prefix="routelock-boards-")))
             for name, board in design.boards.items():
-                files = board_files(design.station, board, self.keys[board.id], _WIFI)
-                chip = Chip(port=board.profile.port, ticks_ms=ticks.MASK - _WRAP_AFTER_MS, idle_ms=idle_ms)
+                files = board_files(design.station, board, self.keys[board.id], WIFI)
+                chip = Chip.wrapping_soon(board.profile.port, idle_ms)
                 process = self.processes[name] = BoardProcess(files, flash / str(board.id), chip=chip)
                 resources.callback(process.close)
-                wired = _WiredBoard(board, process, Harness(board, plant))
+                wired = _WiredBoard(process, WiredPins(board, plant))
                 self._wired[name] = wired
                 self._selector.register(process, selectors.EVENT_READ, wired.hear_pins)
                 console = _Console(process)
@@ -93,37 +92,17 @@ class MicroPythonBoards(BoardSet):
 
 
 class _WiredBoard:
-    """Turns the harness's words of channels into pins, and back."""
-
-    def __init__(self, board: Board, process: BoardProcess, harness: Harness) -> None:
+    def __init__(self, process: BoardProcess, pins: WiredPins) -> None:
         self.process = process
-        self._harness = harness
-        self._inputs = board.inputs
-        self._outputs = board.outputs
-        self._unpulled = board.profile.chip.input_only
-        self._read: int | None = None
+        self._pins = pins
 
     def set_inputs(self) -> None:
-        if (levels := self._harness.read()) != self._read:
-            self._read = levels
-            # A contact is either closed or open. Open, it leaves the pin to its pull, or to a resistor.
-            self.process.set_inputs(
-                {
-                    wire.pin: levels >> bit & 1
-                    for bit, wire in enumerate(self._inputs)
-                    if levels >> bit & 1 != wire.active_low or wire.pin in self._unpulled
-                }
-            )
+        if (levels := self._pins.new_inputs()) is not None:
+            self.process.set_inputs(levels)
 
     def hear_pins(self) -> None:
-        if not self.process.serve():
-            return
-        driven = self.process.outputs
-        if driven:
-            levels = (driven.get(wire.pin, wire.active_low) for wire in self._outputs)
-            self._harness.write(sum(level << bit for bit, level in enumerate(levels)))
-        else:
-            self._harness.release()
+        if self.process.serve():
+            self._pins.drive(self.process.outputs)
 
 
 class _Console:

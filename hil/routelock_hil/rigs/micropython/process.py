@@ -12,6 +12,8 @@ from contextlib import ExitStack, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from micropython_oc import ticks
+from routelock.boards.image import Wifi
 from routelock.reading import InputError
 
 # Values of `machine.reset_cause()`.
@@ -19,11 +21,14 @@ POWER_ON = 1
 WATCHDOG = 3
 SOFT = 5
 
-_FAKES = Path(__file__).with_name("fake")
+WIFI = Wifi("routelock", "simulated")
+FAKES = Path(__file__).with_name("fake")
 # A board reports that it feeds its watchdog at most this often, so the watchdog can run out this much late.
 _FEED_MS = 100
 _SOUND_STATE = {"stalled": False, "cable": True, "send_error": 0, "clock": None}
 _RESET_STATE = {"active": False, "addressed": False, "wedged": False, "ssid": "", "dozing": True}
+START_STATE = _SOUND_STATE | _RESET_STATE
+_WRAP_AFTER_MS = 4000
 
 Levels = dict[int, int]
 
@@ -46,6 +51,11 @@ class Chip:
     slow_network: bool = False
     """Whether starting the network blocks for as long as a real driver does."""
 
+    @classmethod
+    def wrapping_soon(cls, port: str, idle_ms: int = 0) -> "Chip":
+        """Its clock wraps just after it starts, so that every run crosses the wrap."""
+        return cls(port, ticks_ms=ticks.MASK - _WRAP_AFTER_MS, idle_ms=idle_ms)
+
 
 class BoardProcess:
     """It is made with its power off. Call `serve` when `fileno` is readable, and when it is `overdue`."""
@@ -57,16 +67,14 @@ class BoardProcess:
         self._command = interpreter()
         self.chip = chip or Chip()
         self.folder = folder
-        for name, data in files.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(data)
+        write_flash(folder, files)
         self.outputs: Levels = {}
         """The level of each pin that the board drives."""
         self.pulls: Levels = {}
         """The level that each pulled input is pulled to."""
         self.led = 0
         """The level of a Pico W's LED, which has no number."""
-        self.state: dict[str, object] = {**_SOUND_STATE, **_RESET_STATE}
+        self.state: dict[str, object] = dict(START_STATE)
         """What the fake modules go by. See `change`."""
         self.resets: list[int] = []
         """The cause of each start so far."""
@@ -85,7 +93,7 @@ class BoardProcess:
             self._far_ends.append(far)
             console = far.fileno()
         self._far_console = console
-        self.address = self._reserve_port()
+        self.address: tuple[str, int] = self._resources.enter_context(reserve_port()).getsockname()
 
     @property
     def pid(self) -> int | None:
@@ -136,7 +144,7 @@ class BoardProcess:
 
     def serve(self) -> list[Levels]:
         """Hear the board and run its watchdog. Returns each state of `outputs` since the last call."""
-        *lines, self._heard = (self._heard + _drain(self._line)).split(b"\n")
+        *lines, self._heard = (self._heard + drain(self._line)).split(b"\n")
         for line in lines:
             self._hear(line)
         if self.overdue:
@@ -179,7 +187,7 @@ class BoardProcess:
     def _start(self, cause: int) -> None:
         self.resets.append(cause)
         for far in self._far_ends:  # What was sent while it was off is lost.
-            _drain(far)
+            drain(far)
         setup = asdict(self.chip) | {
             "line": self._far_line.fileno(),
             "udp_port": self.address[1],
@@ -188,9 +196,9 @@ class BoardProcess:
         }
         # In a session of its own, so that Ctrl-C reaches only the rig. It ends itself if the rig dies.
         self._process = subprocess.Popen(
-            [self._command, "-X", f"heapsize={self.chip.heap}", str(_FAKES / "power_on.py")],
+            [self._command, "-X", f"heapsize={self.chip.heap}", str(FAKES / "power_on.py")],
             cwd=self.folder,
-            env=os.environ | {"MICROPYPATH": str(_FAKES), "ROUTELOCK_BOARD": json.dumps(setup)},
+            env=os.environ | {"MICROPYPATH": str(FAKES), "ROUTELOCK_BOARD": json.dumps(setup)},
             stdin=self._far_console,
             stdout=self._far_console,
             stderr=self._far_console,
@@ -207,7 +215,7 @@ class BoardProcess:
             self._process = None
         self.state["stalled"] = False
         self._heard = b""
-        _drain(self._line)
+        drain(self._line)
 
     def _tell(self, name: str, value: object) -> None:
         if self._process:
@@ -220,17 +228,23 @@ class BoardProcess:
         near.setblocking(False)
         return near, far
 
-    def _reserve_port(self) -> tuple[str, int]:
-        """A port that stays the board's through its resets. Our socket hears only itself."""
-        holder = self._resources.enter_context(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
-        holder.bind(("127.0.0.1", 0))
-        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        address: tuple[str, int] = holder.getsockname()
-        holder.connect(address)
-        return address
+
+def write_flash(folder: Path, files: Mapping[str, bytes]) -> None:
+    for name, data in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
 
 
-def _drain(stream: socket.socket) -> bytes:
+def reserve_port() -> socket.socket:
+    """It holds a port that stays a board's through its resets, and hears only itself."""
+    holder = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    holder.bind(("127.0.0.1", 0))
+    holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    holder.connect(holder.getsockname())
+    return holder
+
+
+def drain(stream: socket.socket) -> bytes:
     data = b""
     with suppress(BlockingIOError):
         while chunk := stream.recv(65_536, socket.MSG_DONTWAIT):

@@ -11,50 +11,53 @@ _ESP32 = wiring.setup["port"] == "esp32"
 _RP2_LONGEST_WATCHDOG_MS = 8388
 
 
+class _Pad:
+    """What a chip keeps for one pin. Any number of `Pin` objects may stand for it."""
+
+    output = False
+    level = pulled = 0
+
+
 class Pin:
     IN = 0
     OUT = 1
     PULL_UP = 1
     PULL_DOWN = 2
 
-    # By pin, since any number of objects may stand for one.
-    _latches = {}  # noqa: RUF012
-    _modes = {}  # noqa: RUF012
-
     def __init__(self, pin, mode=None, pull=None, *, value=None):
         if pin != "LED" and not 0 <= pin < (40 if _ESP32 else 30):
             raise ValueError("invalid pin")
         self._pin = pin
+        self._pad = wiring.pins.setdefault(pin, _Pad())
         if mode is not None:
             self.init(mode, pull, value=value)
 
     def init(self, mode, pull=None, *, value=None):
-        pin = self._pin
+        pin, pad = self._pin, self._pad
         if _ESP32 and pin >= 34:
             if mode == Pin.OUT:
                 raise ValueError("pin can only be input")
             pull = None
         if value is not None:
-            self._latches[pin] = int(bool(value))
+            pad.level = int(bool(value))
         pulled = None if pull is None else int(pull == Pin.PULL_UP)
-        self._modes[pin] = mode, pulled
-        if mode == Pin.OUT:
-            wiring.tell("output", pin, self._latches.get(pin, 0))
+        pad.output, pad.pulled = mode == Pin.OUT, pulled or 0
+        if pad.output:
+            wiring.tell("output", pin, pad.level)
         else:
             wiring.tell("input", pin, pulled)
 
     def __call__(self, level=None):
-        pin = self._pin
-        mode, pulled = self._modes.get(pin, (Pin.IN, 0))
+        pad = self._pad
         if level is not None:
-            self._latches[pin] = level = int(bool(level))
-            if mode == Pin.OUT:
-                wiring.tell("output", pin, level)
+            pad.level = int(bool(level))
+            if pad.output:
+                wiring.tell("output", self._pin, pad.level)
             return None
-        if mode == Pin.OUT:
-            return self._latches.get(pin, 0)
+        if pad.output:
+            return pad.level
         wiring.keep_up()
-        return wiring.levels.get(pin, pulled or 0)
+        return wiring.levels.get(self._pin, pad.pulled)
 
     value = __call__
 

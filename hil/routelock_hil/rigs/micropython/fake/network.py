@@ -8,35 +8,34 @@ PHY_LAN8720 = 1
 
 # How long a WIZnet chip's driver blocks while it resets the chip.
 _START_MS = 410
-_state = wiring.state
 
 
 def carries():
     """Whether frames get through."""
-    joined = _state["ssid"] or not _Interface.wireless
-    return _state["cable"] and _state["active"] and _state["addressed"] and joined and not _state["wedged"]
+    state = wiring.state
+    joined = state["ssid"] or "wireless" not in state
+    return state["cable"] and state["active"] and state["addressed"] and joined and not state["wedged"]
 
 
 def _set(**changes):
     """The rig keeps these, so that they outlast a soft reset."""
-    _state.update(changes)
+    wiring.state.update(changes)
     wiring.tell("state", changes)
 
 
 class _Interface:
-    wireless = False
-
     def active(self, on=None):
         if on is None:
-            return _state["active"]
+            return wiring.state["active"]
         # Starting a running interface loses it. Stopping it clears that, and any other wedge.
-        _set(wedged=on and (_state["active"] or _state["wedged"]), active=on, addressed=False, ssid="")
+        lost = wiring.state["active"] or wiring.state["wedged"]
+        _set(wedged=on and lost, active=on, addressed=False, ssid="")
         if on and wiring.setup["slow_network"]:
             time.sleep_ms(_START_MS)
         return None
 
     def isconnected(self):
-        return _state["active"]  # Even with no cable.
+        return wiring.state["active"]  # Even with no cable.
 
     def ifconfig(self, addresses):
         if len(addresses) != 4:
@@ -58,19 +57,19 @@ class WLAN(_Interface):
     PM_NONE = 16
 
     def __init__(self, interface):
-        _Interface.wireless = True
+        wiring.state["wireless"] = True
 
     def config(self, *, pm):
         _set(dozing=pm != WLAN.PM_NONE)
 
     def connect(self, ssid, password):
-        _set(ssid=ssid if _state["cable"] else "")
+        _set(ssid=ssid if wiring.state["cable"] else "")
 
     def disconnect(self):
         _set(ssid="")
 
     def isconnected(self):
-        return bool(_state["ssid"])
+        return bool(wiring.state["ssid"])
 
 
 if wiring.setup["port"] == "esp32":

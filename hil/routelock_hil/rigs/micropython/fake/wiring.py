@@ -17,6 +17,7 @@ line = open(setup["line"], "r+b")  # noqa: SIM115 - it is open for as long as th
 # The level that the outside puts on each pin, and the state of everything else that the rig can change.
 levels = {}
 state = {}
+pins = {}
 timers = []
 
 _poller = uselect.poll()
