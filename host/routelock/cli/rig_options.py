@@ -34,6 +34,17 @@ def add_peer(parser: ArgumentParser) -> None:
     parser.add_argument("--listen", metavar="H:P", help="where this controller listens for its peer")
 
 
+def add_simulated_rig(parser: ArgumentParser) -> None:
+    """For a command that must not work real boards, and needs real time."""
+    parser.add_argument(
+        "--rig",
+        default="sim",
+        choices=("sim", "micropython"),
+        help="what the firmware runs on (default: sim)",
+    )
+    parser.set_defaults(image=None, data=None)
+
+
 def chosen_rig(options: Namespace) -> RigChoice:
     redundancy = Redundancy(options.channels, options.standby, _peer(options))
     choice = RigChoice(options.rig, options.image, options.data, redundancy)

@@ -1,0 +1,1 @@
+"""What `routelock bench` measures. docs/performance.md gives the method."""
