@@ -100,7 +100,7 @@ class Racks(BoardSet):
 
     def _tell(self, board: str, *message: object) -> None:
         rack, number = self._slots[board]
-        rack.unsent.append((number, *message))
+        rack.tell(number, *message)
 
     def _set_inputs(self) -> None:
         for name in self._stirred:
@@ -134,8 +134,8 @@ class Rack:
 
     def __init__(self, boards: list[Board], ports: dict[int, int], flash: Path, cycle_ms: int) -> None:
         self.boards = boards
-        self.unsent: list[tuple[object, ...]] = []
-        self._heard = self._backlog = b""
+        self._heard = b""
+        self._backlog = bytearray()
         self._console = flash / f"rack-{boards[0].id}.txt"
         self.line, far = socket.socketpair()
         self.line.setblocking(False)
@@ -169,13 +169,15 @@ class Rack:
                 start_new_session=True,
             )
 
+    def tell(self, *message: object) -> None:
+        """It is sent by `flush`."""
+        text = json.dumps(message).encode()
+        self._backlog += len(text).to_bytes(2) + text
+
     def flush(self) -> None:
-        if self.unsent:
-            self._backlog += json.dumps(self.unsent, separators=(",", ":")).encode() + b"\n"
-            self.unsent.clear()
         if self._backlog:
             with suppress(OSError):  # It is busy; or it has ended, which `hear` reports.
-                self._backlog = self._backlog[self.line.send(self._backlog) :]
+                del self._backlog[: self.line.send(self._backlog)]
 
     def hear(self) -> Iterator[tuple[Any, ...]]:
         """Call when `line` is readable. Each message begins with the name of its board."""

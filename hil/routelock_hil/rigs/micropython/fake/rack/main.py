@@ -4,6 +4,7 @@ Each runs the firmware's own start and its own loop. The loop never returns, so 
 it comes to its next wait, and entered again when there is something to wake it.
 """
 
+import gc
 import json
 import sys
 
@@ -63,6 +64,7 @@ class Slot:
     def start(self, cause):
         self.setup["reset_cause"] = cause
         wiring.turn_to(self)
+        gc.collect()  # What it keeps would otherwise lie among garbage, and leave the heap in small pieces.
         uos.chdir(self.setup["folder"])
         with open("boot.py") as file:
             exec(file.read(), {})
@@ -131,16 +133,15 @@ def main():
         for stream, _ in poller.ipoll(_IDLE_MS // 2):
             if stream is not wiring.line:
                 by_socket[id(stream)].receive()
-            elif text := stream.readline():
-                for message in json.loads(text):
-                    slots[message[0]].obey(*message[1:])
+            elif size := stream.read(2):
+                message = json.loads(stream.read(int.from_bytes(size, "big")))
+                slots[message[0]].obey(*message[1:])
             else:  # The rig has gone.
                 sys.exit()
         if (now := utime.ticks_ms()) - swept_at >= _IDLE_MS // 2:
             swept_at = now
             for slot in slots:
                 slot.idle(now)
-        wiring.flush()
 
 
 main()

@@ -24,9 +24,9 @@ class socket:
 
     def sendto(self, data, address):
         slot = self._slot
-        if slot.tapped:
-            wiring.report(slot.number, "sent", data.hex(), bytes(address).hex())
         # The pins were set before the answer was made, so the rig must hear of them first.
         wiring.flush()
-        if not slot.tapped:
+        if slot.tapped:
+            wiring.report(slot.number, "sent", data.hex(), bytes(address).hex())
+        else:
             slot.socket.sendto(data, address)

@@ -1,7 +1,8 @@
 """For a rack: what `../wiring.py` is to one board, for whichever board has its turn.
 
 This folder comes first on MICROPYPATH, so the fake chip and its drivers find this module in that one's place.
-A message in either direction is a line of JSON: a board's number, a name, then its arguments.
+A message is JSON: a board's number, a name, then its arguments. Those to the rig are lines. Those from it follow
+their length, since MicroPython reads a line a byte at a time.
 """
 
 import json
@@ -13,8 +14,6 @@ line = open(rack["line"], "r+b")  # noqa: SIM115 - it is open for as long as the
 
 slot = levels = state = pins = None
 setup = rack["chip"]
-
-_unsent = []
 
 
 class Waiting(BaseException):
@@ -35,16 +34,14 @@ def tell(name, *arguments):
 
 
 def report(*message):
-    _unsent.append(json.dumps(message) + "\n")
+    line.write(json.dumps(message) + "\n")
 
 
 def flush():
+    """Pins that were set in one go reach the rig together."""
     if slot.switched:
         slot.switched = False
         report(slot.number, "outputs", [(pin, pins[pin].level) for pin in slot.outputs if pin in pins])
-    if _unsent:
-        line.write("".join(_unsent).encode())
-        _unsent.clear()
 
 
 def keep_up():
