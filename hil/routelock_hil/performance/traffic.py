@@ -10,7 +10,6 @@ from routelock.central import Command, Key, Verb
 from routelock.central.status import RouteState
 from routelock.routes import Route
 
-from ..plant.track import FITTING_LENGTH
 from ..rigs import Rig
 
 _TRAIN_M, _TRAIN_KMH = 100, 80
@@ -130,8 +129,7 @@ class Traffic:
 
     def _metres(self, route: Route) -> float:
         """As far as its last element, where a train has released it."""
-        tracks = self._station.tracks
-        return sum(tracks[name].length if name in tracks else FITTING_LENGTH for name in route.path[:-1])
+        return sum(map(self._station.length_of, route.path[:-1]))
 
     def _is_free(self, route: Route) -> bool:
         return self._rig.values[Key("Routes", route.name, "State")] == RouteState.FREE
