@@ -75,6 +75,17 @@ def test_a_sound_station_s_report_holds_every_part_and_says_what_was_examined(re
     assert not re.search(r"SIL \d", page.html.partition("EN 50129 puts")[0])
 
 
+@pytest.mark.parametrize(("flags", "sampled"), [((), True), (("--sample", "all"), False)])
+def test_a_large_station_is_sampled_unless_all_is_asked_for(capsys, tmp_path, monkeypatch, flags, sampled):
+    every = command.chosen_tests
+    monkeypatch.setattr(command, "chosen_tests", lambda *arguments: every(*arguments)[:3])
+    monkeypatch.setattr(command, "_MANY", 2)
+    monkeypatch.setattr(command, "_USUAL_SAMPLE", 1)
+    status, out, err = called(capsys, "report", REFERENCE, "-o", tmp_path / "r.html", "-j1", *flags)
+    assert ("'--sample all' runs" in err, "sample of 1 of 3" in out, status) == (sampled, sampled, 0)
+    assert ("✓ 3 passed, 0 failed<" in (tmp_path / "r.html").read_text("utf-8")) != sampled
+
+
 def test_an_unsafe_table_is_reported_with_its_counterexample_and_no_rate_is_invented(report, tmp_path):
     page = report("--table", edited_table(tmp_path, "N-N1", lambda row: row["sections"].remove("T1")))
     assert page.status == 1

@@ -32,7 +32,8 @@ from .rig_options import add_rig, chosen_rig
 from .testing.selection import Test, chosen_tests
 from .testing.workers import results
 
-_MANY = 3000
+_MANY = 5000
+_USUAL_SAMPLE = 300
 _PROGRESS_S = 5
 
 
@@ -57,9 +58,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_limit(parser)
     add(
         "--sample",
-        type=whole(1, 10**9),
+        type=_sample_size,
         metavar="N",
-        help="run only N of the generated tests, chosen at random",
+        help=f"run N of the generated tests, or 'all' (default: all, or {_USUAL_SAMPLE} if over {_MANY:,})",
     )
     add_rig(parser)
     add("--seed", type=int, default=0, metavar="N", help="for everything that is random (default: 0)")
@@ -89,8 +90,9 @@ def main(options: Namespace) -> int:
     )
     path = Path(f"{Path(options.station).stem}-report.html" if options.output is None else options.output)
     _check(path)
-    if len(generated) > _MANY:
-        print(f"There are {len(generated):,} tests to run. --sample N runs fewer.", file=sys.stderr)
+    if options.sample is None and len(generated) < len(available):
+        told = f"only {len(generated):,} of the {len(available):,} generated tests will be run"
+        print(f"warning: {told}. '--sample all' runs every one.", file=sys.stderr)
 
     evidence = Evidence(
         design,
@@ -115,8 +117,14 @@ def main(options: Namespace) -> int:
     return 0 if evidence.sound else 1
 
 
-def _sample(tests: list[Test], size: int | None, seed: int) -> list[Test]:
-    if size is None or size >= len(tests):
+def _sample_size(text: str) -> int | str:
+    return text if text == "all" else whole(1, 10**9, "tests")(text)
+
+
+def _sample(tests: list[Test], size: int | str | None, seed: int) -> list[Test]:
+    if size is None and len(tests) > _MANY:
+        size = _USUAL_SAMPLE
+    if not isinstance(size, int) or size >= len(tests):
         return tests
     return [tests[number] for number in sorted(random.Random(seed).sample(range(len(tests)), size))]
 

@@ -15,10 +15,12 @@ def cut(drawing: Drawing, width: float) -> Iterator[tuple[Box, Drawing]]:
     if drawing.width <= width:
         yield Box(0, 0, drawing.width, drawing.height), drawing
         return
-    pieces = ceil((drawing.width - _REPEATED) / (width - _REPEATED))
-    step = (drawing.width - _REPEATED) / pieces
+    widest = max(mark.box.right - mark.box.left for mark in drawing.marks)  # It must be whole somewhere.
+    repeated = min(max(_REPEATED, widest + _MARGIN), width * 0.75)
+    pieces = ceil((drawing.width - repeated) / (width - repeated))
+    step = (drawing.width - repeated) / pieces
     for number in range(pieces):
-        yield _piece(drawing, number * step, (number + 1) * step + _REPEATED)
+        yield _piece(drawing, number * step, (number + 1) * step + repeated)
 
 
 def _piece(drawing: Drawing, left: float, right: float) -> tuple[Box, Drawing]:

@@ -16,6 +16,8 @@ from .parts import listed, note
 
 # Across a landscape A4 page, this leaves the names at about 6 points.
 _SHEET_WIDTH = 1500
+_UNBROKEN = 24
+_MANY_ROUTES = 100
 
 
 def layout(evidence: Evidence) -> Iterator[Content]:
@@ -55,10 +57,19 @@ def routes(evidence: Evidence) -> Iterator[Content]:
     design = evidence.design
     origin = "the route table that was supplied" if isinstance(design.table, UserTable) else "the layout"
     yield note(f"From {origin}. The logic that was proved and tested is built from these rows.")
-    rows = [cells(design.table, name, ", ") for name in design.table]
+    rows = [cells(design.table, name, "\n") for name in design.table]
     overlaps = ["overlap"] if any(row["overlap"] for row in rows) else []
     columns = "name", "kind", "entry", "exit", "points", "sections", "flank", *overlaps, "conflicts"
     headings = "Route", *map(str.title, columns[1:])
-    yield table("routes", headings, ([row[column] or "–" for column in columns] for row in rows))
+    kind = "routes many" if len(rows) > _MANY_ROUTES else "routes"
+    yield table(kind, headings, ([_cell(row[column]) for column in columns] for row in rows))
     if design.station.excluded:
         yield note(f"The station file excludes: {', '.join(design.station.excluded)}.")
+
+
+def _cell(lines: str) -> Content:
+    """A name is broken only if it is too long for the paper. A list may also break at a hyphen."""
+    items = (lines or "–").split("\n")
+    if max(map(len, items)) > _UNBROKEN:
+        return tag("span", ", ".join(items), class_="long")
+    return ", ".join(items) if items[1:] else tag("span", items[0], class_="whole")
