@@ -27,7 +27,7 @@ THREATS = {
     "Insertion": Threat("Both identities and the kind, under a key for each board", "address, mac"),
     "Resequencing": Threat("Sequence numbers must rise", "sequence"),
     "Delay": Threat("Freshness on the receiver's clock", "stale, timeouts"),
-    "Masquerade": Threat("The MAC", "mac"),
+    "Masquerade": Threat("The MAC, on claims too", "mac"),
 }
 
 
