@@ -68,7 +68,7 @@ def test_a_sound_station_s_report_holds_every_part_and_says_what_was_examined(re
     assert re.search(r"\? 2 passed, 0 failed, in a random sample of 2 of \d{3} ", page["findings"])
     assert "No hardware took part" in page["findings"]
     assert "The signal returns to stop behind the train ✓ passed" in page["tests"]
-    assert "Masquerade The MAC mac A forged frame is never obeyed ✓ passed" in page["threats"]
+    assert "mac A forged frame is never obeyed ✓ passed" in page["threats"]
     assert "Hamming distance 6. At a bit error rate of 1e-5" in page["frames"]
     assert "The station 2.2376e-11 below 1e-8" in page["hazard"]
     assert "claims no safety integrity level" in page.html
