@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -39,7 +39,13 @@ class Journey:
     """The last is always the latest."""
     marks: deque[tuple[float, str]] = field(default_factory=lambda: deque(maxlen=_MAX_MARKS))
     """The signals that it has passed, each with its distance."""
+    ahead: tuple[tuple[float, str], ...] = ()
+    """The next few, as the rails now lie."""
     _apart_ms: int = 1000
+
+    @property
+    def signals(self) -> list[tuple[float, str]]:
+        return [*self.marks, *self.ahead]
 
     def add(self, sample: Sample) -> None:
         samples = self.samples
@@ -48,7 +54,7 @@ class Journey:
         samples[-1] = samples[-1]._replace(authority_over=())  # Only the latest is shown.
         samples.append(sample)
         if len(samples) > MAX_SAMPLES:
-            self._thin()
+            self.samples, self._apart_ms = _every_other(samples), 2 * self._apart_ms
 
     def _worth_keeping(self, before: Sample, sample: Sample, after: Sample) -> bool:
         if sample.braking != before.braking:
@@ -56,15 +62,19 @@ class Journey:
         idle = before[1:5] == sample[1:5] == after[1:5]
         return not idle and sample.time_ms - before.time_ms >= self._apart_ms
 
-    def _thin(self) -> None:
-        """Drop every other one. Where the brake came on or off stays, unless that is most of them."""
-        self._apart_ms *= 2
-        *samples, latest = self.samples
-        edges = {after for before, after in pairwise(samples) if before.braking != after.braking}
-        if len(edges) > MAX_SAMPLES // 4:
-            edges.clear()
-        self.samples = [each for number, each in enumerate(samples) if not number % 2 or each in edges]
-        self.samples.append(latest)
+    def thinned(self, most: int) -> "Journey":
+        """A copy that is quicker to draw."""
+        samples = self.samples
+        while len(samples) > most:
+            samples = _every_other(samples)
+        return replace(self, samples=samples)
+
+
+def _every_other(samples: list[Sample]) -> list[Sample]:
+    """With the last, and those where the brake came on or off, unless they are many."""
+    edges = {number for number, pair in enumerate(pairwise(samples), 1) if pair[0].braking != pair[1].braking}
+    kept = {len(samples) - 1, *(edges if len(edges) <= len(samples) // 4 else ())}
+    return [each for number, each in enumerate(samples) if not number % 2 or number in kept]
 
 
 class Journeys:
@@ -77,6 +87,15 @@ class Journeys:
 
     def __iter__(self) -> Iterator[Journey]:
         return iter(self._all)
+
+    def since(self, start_ms: int) -> list[Journey]:
+        """Copies, with their times counted from then."""
+        copies = []
+        for journey in self._all:
+            shifted = (each._replace(time_ms=each.time_ms - start_ms) for each in journey.samples)
+            if samples := [each for each in shifted if each.time_ms >= 0]:
+                copies.append(replace(journey, samples=samples, marks=journey.marks.copy()))
+        return copies
 
     def record(self, train: str, sample: Sample) -> None:
         """A distance that falls begins another journey: the train has reversed, or its name is used again."""

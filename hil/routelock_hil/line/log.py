@@ -1,7 +1,8 @@
 """Telling what equipped trains do: their journeys for the charts, and a line for each thing that happens."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from math import inf
 from weakref import WeakKeyDictionary
 
@@ -14,6 +15,7 @@ from ..plant.track import Piece
 from .cab import Cab
 
 _SAMPLE_MS = 1000
+_SIGNALS_AHEAD = 3
 
 
 @dataclass
@@ -40,6 +42,9 @@ class Log:
         if self._plant.now - told.sampled_at >= _SAMPLE_MS or causes != told.causes:
             told.sampled_at = self._plant.now
             self._journeys.record(train.name, self._sample(cab, told.origin, bool(causes), mode))
+            self._journeys.current[train.name].ahead = tuple(
+                islice(self._signals_ahead(cab, told.origin), _SIGNALS_AHEAD)
+            )
         if told.front is not train.pieces[-1]:
             self._mark_signals(cab, told)
         if causes != told.causes:
@@ -64,6 +69,12 @@ class Log:
             train.authorised_over(self._plant),
             mode if cab.equipment.radio else "",
         )
+
+    def _signals_ahead(self, cab: Cab, origin: float) -> Iterator[tuple[float, str]]:
+        for piece in cab.train.way(self._plant):
+            signal = self._plant.station.signal_at.get((piece.element, piece.onward))
+            if signal and signal.main:
+                yield piece.end - origin, signal.name
 
     def _mark_signals(self, cab: Cab, told: _Told) -> None:
         train = cab.train

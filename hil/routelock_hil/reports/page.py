@@ -12,6 +12,7 @@ from routelock.reading import format_duration
 from ..scenarios.result import Outcome, Result
 from . import tables
 from .diagram import diagram
+from .journey_charts import legend, on_shared_axes, speed_chart, time_chart
 from .markup import Content, tag
 from .run import Run, tally
 from .tables import Tests
@@ -19,6 +20,8 @@ from .wording import findings, heading
 
 _WORST_FIRST = (Outcome.FAILED, Outcome.NOT_RUN, Outcome.PASSED)
 _OPENED = 5
+_TIME_CHART, _SPEED_CHART = (1100, 380), (1100, 200)
+_SPEEDS_SHOWN = 3
 
 _COVERAGE_NOTE = (
     "How many passed tests saw each route do each thing. Routes that none of them opened come first."
@@ -140,6 +143,7 @@ def _test(key: str, result: Result, opened: bool) -> Element:
         if stop
         else tag("p", result.file, class_="note"),
         diagram(result) if any(step.text for step in result.steps) else None,
+        _journeys(result) if result.journeys else None,
         tables.steps(result),
         tables.folded("The controller's events", tables.table("events", ("At", "Event"), events))
         if result.events
@@ -148,6 +152,16 @@ def _test(key: str, result: Result, opened: bool) -> Element:
         class_=f"test {result.outcome.replace(' ', '-')}",
         open="" if opened else None,
     )
+
+
+def _journeys(result: Result) -> Iterator[Element]:
+    yield legend()
+    for group in on_shared_axes(result.journeys):
+        yield time_chart(group, _TIME_CHART)
+        speeds = [speed_chart(placed, group, _SPEED_CHART) for placed in group]
+        yield from speeds[:_SPEEDS_SHOWN]
+        if len(speeds) > _SPEEDS_SHOWN:
+            yield tables.folded("The other trains' speeds", tag("div", speeds[_SPEEDS_SHOWN:]))
 
 
 def _pairs(pairs: list[tuple[str, str]], style: str) -> Element:

@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from routelock.reading import Place
 
+from ..journeys import Journey
 from ..rigs.network import Datagram
 from ..trace import Row
 
@@ -66,6 +67,8 @@ class Result:
     routes: dict[str, set[str]] = field(default_factory=dict)
     """What was seen of each route: the states that it took, and `refused`."""
     capture: list[Datagram] = field(default_factory=list)
+    journeys: list[Journey] = field(default_factory=list)
+    """Of the equipped trains."""
 
     @property
     def stopped_at(self) -> StepResult | None:

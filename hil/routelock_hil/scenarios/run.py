@@ -67,6 +67,7 @@ class Session:
             self._judge()
         result.elapsed_ms, result.wall_s = rig.now - self._started, time.perf_counter() - self._wall
         result.events = [(at - self._started, str(event)) for at, event in rig.events if at >= self._started]
+        result.journeys = rig.journeys.since(self._started)
         result.capture = rig.network.capture or []
         for (kind, name), states in result.rows.items():
             if kind == "route":

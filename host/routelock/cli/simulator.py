@@ -7,7 +7,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from routelock_hil.faults import FAULTS, Refused, Unsupported
+from routelock_hil.equipment import BUSES, MODULES
+from routelock_hil.faults import FAULTS, ON_TRAINS, Refused, Unsupported
 from routelock_hil.scenarios.recording import IN_THE_FIELD, Recording
 from routelock_hil.scenarios.rehearsal import Rehearsal
 from routelock_hil.scenarios.write import StepData
@@ -19,6 +20,7 @@ from ..central.feed import FeedAddress, Message, Update
 from ..central.feed_server import FeedServer
 from ..reading import InputError
 from ..station import Position
+from .line_view import charts_of, equipped_trains
 
 _HEARTBEAT_MS = 100
 
@@ -35,6 +37,12 @@ class Simulator:
         self._answers: dict[str, Callable[[Recording, Message], Any]] = {
             "state": _state,
             "faults": lambda recording, request: list(_faults(recording, request["kind"], request["name"])),
+            "train-faults": lambda recording, request: [
+                fault for target in ON_TRAINS for fault in _faults(recording, target, request["train"])
+            ],
+            "charts": lambda recording, request: charts_of(
+                recording.rig, request["train"], tuple(request["size"])
+            ),
             "step": _step,
             "save": self._save,
             "saved": self._saved,
@@ -96,6 +104,8 @@ def _state(recording: Recording, _: Message) -> Message:
         ],
         "inputs": [name for name in plant.station.spare_inputs if name not in polled],
         "steps": len(recording.entries),
+        "radio_block": ("key", "radio_block") in plant.station.places,
+        **({"line": list(equipped_trains(recording.rig))} if recording.rig.line else {}),
     }
 
 
@@ -120,6 +130,8 @@ def _faults(recording: Recording, kind: str, name: str) -> Iterator[StepData]:
     choices: dict[str, list[str]] = {
         "lamp": list(lamp_bits(signal)) if signal else [],
         "motor": list(Position),
+        "bus": list(BUSES),
+        "module": list(MODULES),
     }
     for fault, settings in FAULTS.get(kind, {}).items():
         needed = [{setting: choice} for setting in settings for choice in choices.get(setting, ())]

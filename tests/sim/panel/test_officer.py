@@ -40,8 +40,10 @@ def test_a_route_is_set_by_two_clicks_released_by_a_train_and_saved_as_a_scenari
         panel.tab("Simulation")
         panel.click("track", "W")
         panel.page.get_by_label("Length").fill("20")
+        expect(panel.page.get_by_label("equipped")).to_have_count(0)
         panel.press("Towards NP")
         panel.expect("signal", "N", aspect="red")
+        expect(panel.page.get_by_role("tab", name="Line")).to_have_count(0)
         panel.expect("track", "T2", occupied=True, locked=False)
         panel.expect("track", "NP", occupied=False, locked=False)
         with panel.page.expect_download() as saved:

@@ -19,6 +19,7 @@ _FIELD = web.AppKey("field", Mirror)
 _MAX_STEP_BYTES = 2000
 _MAX_NESTING = 100
 _MAX_NAME = 250
+_CHART_PX = 120, 4000
 
 routes = web.RouteTableDef()
 
@@ -68,6 +69,25 @@ async def faults(request: web.Request) -> web.Response:
     )
 
 
+@routes.get("/api/simulation/train-faults")
+async def train_faults(request: web.Request) -> web.Response:
+    train = request.query.get("train", "")[:_MAX_NAME]
+    return web.json_response(await request.app[_FIELD].ask({"ask": "train-faults", "train": train}) or [])
+
+
+@routes.get("/api/simulation/charts")
+async def charts(request: web.Request) -> web.Response:
+    """An equipped train's, as SVG. Null for any other name."""
+    try:
+        size = [
+            min(max(int(request.query[side]), _CHART_PX[0]), _CHART_PX[1]) for side in ("width", "height")
+        ]
+    except (KeyError, ValueError):
+        raise web.HTTPBadRequest(text="'width' and 'height' must be whole numbers") from None
+    train = request.query.get("train", "")[:_MAX_NAME]
+    return web.json_response(await request.app[_FIELD].ask({"ask": "charts", "train": train, "size": size}))
+
+
 async def _act(request: web.Request, asked: Message) -> Reply:
     if refusal := caller_of(request).refusal():
         return refusal
@@ -89,7 +109,13 @@ async def _listen(field: Mirror) -> None:
 
 
 async def _watch(app: web.Application) -> None:
+    line = None
     while True:
-        if app[HUB].outboxes and (state := await app[_FIELD].ask({"ask": "state"})):
-            app[HUB].publish("simulation", state)
+        if app[HUB].outboxes:
+            state = await app[_FIELD].ask({"ask": "state"}) or {}
+            # Authorities that can no longer be confirmed are taken off the diagram.
+            line = state.pop("line", None if line is None else [])
+            app[HUB].publish("line", line)
+            if state:
+                app[HUB].publish("simulation", state)
         await asyncio.sleep(HEARTBEAT_S)

@@ -37,6 +37,7 @@ export class Diagram {
   #marks = new Map(MARKS.map((mark) => [mark, new Set()]));
   #notes = new Map();
   #releasing = new Set();
+  #authorised = new Set();
   #cursor = null;
   viewport = new Viewport(this.#host, (box) => this.#frame(box));
 
@@ -121,6 +122,13 @@ export class Diagram {
       if (shown) group.dataset.mark = shown;
       else delete group.dataset.mark;
     }
+  }
+
+  /** These elements, and no others, are under a train's authority. */
+  showAuthorities(elements) {
+    const groups = new Set(elements.flatMap((name) => this.#groupsOf({ kind: "element", name })));
+    for (const group of [...this.#authorised, ...groups]) group.toggleAttribute("data-authority", groups.has(group));
+    this.#authorised = groups;
   }
 
   /** A few characters beside some signals, as a Map by name. */

@@ -17,6 +17,7 @@ const tabs = new Tabs(panel);
 const link = new Link({ onMessage, onLost: () => setLiveness("lost"), onLoginNeeded: () => askForLogin(true) });
 const standing = new Map(); // The alarms, by id.
 let loading = false;
+let lineTab = null;
 
 function onMessage({ first, values = [], alarms, topics = {}, events = [] }, freshMs) {
   const changed = panel.values.apply(values);
@@ -46,10 +47,18 @@ async function load() {
   try {
     const first = !panel.station;
     await panel.loadStation();
-    if (first) await tabs.load(panel.topic("views"));
+    if (!first) return;
+    await tabs.load(panel.topic("views"));
+    panel.on("line", showLine);
   } finally {
     loading = false;
   }
+}
+
+/** Its tab comes with the first equipped train. */
+function showLine(trains) {
+  lineTab ??= tabs.load(["line"]);
+  panel.diagram.showAuthorities(trains.flatMap((train) => train.over));
 }
 
 function setLiveness(state, freshMs) {

@@ -21,16 +21,19 @@ export class Tabs {
     byId("fold").onclick = () => fold(!byId("dock").hidden);
   }
 
+  /** Add these after the tabs that there are. */
   async load(names) {
     const modules = await Promise.all(names.map((name) => import(`./views/${name}.js`)));
-    this.#tabs = modules.map((module, index) => ({
+    const before = this.#tabs.length;
+    const added = modules.map((module, index) => ({
       module,
-      tab: button(module.title, () => this.open(index), { role: "tab", "aria-selected": "false" }),
+      tab: button(module.title, () => this.open(before + index), { role: "tab", "aria-selected": "false" }),
       pane: h("div", { class: `pane ${names[index]}`, role: "tabpanel", "aria-label": module.title, hidden: true }),
     }));
-    byId("tab-list").append(...this.#tabs.map(({ tab }) => tab));
-    byId("dock").append(...this.#tabs.map(({ pane }) => pane));
-    this.open(0);
+    this.#tabs.push(...added);
+    byId("tab-list").append(...added.map(({ tab }) => tab));
+    byId("dock").append(...added.map(({ pane }) => pane));
+    if (!before) this.open(0);
   }
 
   open(index) {

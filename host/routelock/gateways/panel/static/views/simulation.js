@@ -28,6 +28,7 @@ function pickedCard(panel, act) {
   const states = h("div", { class: "row" });
   const number = (label, value, max) => h("input", { type: "number", min: 1, max, value, "aria-label": label });
   const [length, speed] = [number("Length", 100, 10_000), number("Speed", 60, 400)];
+  const equipped = h("input", { type: "checkbox", checked: true });
   let picked = null;
   let readers = [];
 
@@ -35,10 +36,12 @@ function pickedCard(panel, act) {
   panel.on("values", showStates);
 
   function trains({ name }) {
-    const starting = (towards) =>
-      act(`Towards ${towards}`, () => ({ train: { on: name, towards, length: length.value, speed: speed.value } }), { class: "primary" });
+    const radio = panel.topic("simulation")?.radio_block;
+    const settings = () => ({ length: length.value, speed: speed.value, ...(radio && equipped.checked && { equipped: "true" }) });
+    const starting = (towards) => act(`Towards ${towards}`, () => ({ train: { on: name, towards, ...settings() } }), { class: "primary" });
     const ends = panel.station.tracks.get(name).ends.filter((end) => end !== "buffer");
-    return captioned("Train", ends.map(starting), h("label", {}, length, " m"), h("label", {}, speed, " km/h"));
+    return captioned("Train", ends.map(starting), h("label", {}, length, " m"), h("label", {}, speed, " km/h"),
+      radio && h("label", {}, equipped, " equipped"));
   }
 
   async function faults(parts) {
