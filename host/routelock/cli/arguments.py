@@ -21,6 +21,7 @@ COMMANDS = {
     "test": "test a station on a rig",
     "run": "run a station in real time, taking commands from standard input",
     "bench": "measure the speed and memory of a station under traffic, against their targets",
+    "onboard": "run a train's onboard unit, or some of its modules, on two CAN buses",
     "users": "list, add and remove the people who may log in",
     "journal": "list or export what happened, or turn it into a scenario",
     "wiring": "write the pin tables, the harness drawing and the parts list",

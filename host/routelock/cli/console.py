@@ -1,13 +1,8 @@
 """The operator's console of `run`: one line of standard input at a time."""
 
-import os
 import re
 import shlex
-import signal
-import threading
-from contextlib import suppress
 from dataclasses import replace
-from queue import SimpleQueue
 
 from routelock_hil.faults import Refused, Unsupported
 from routelock_hil.rigs.live import LiveRig
@@ -20,6 +15,7 @@ from ..central import Command, Key
 from ..central.inquiry import named
 from ..central.requests import NO_ANSWER
 from ..reading import InputError, hints
+from .typed import typed_lines
 
 HELP = """\
 set ROUTE | cancel ROUTE | release ROUTE | throw POINT plus|minus | confirm
@@ -43,14 +39,8 @@ class Console:
     def __init__(self, rig: LiveRig, recording: Recording) -> None:
         self._rig = rig
         self._recording = recording
-        self._lines: SimpleQueue[str] = SimpleQueue()
+        self._lines = typed_lines()
         self._unconfirmed: tuple[Command, str] | None = None
-        # In the background, reading the terminal would stop the whole process.
-        if hasattr(signal, "SIGTTIN"):
-            signal.signal(signal.SIGTTIN, signal.SIG_IGN)
-        threading.Thread(target=self._listen, daemon=True).start()
-        if os.isatty(0):
-            print("Type 'help' for the commands.", flush=True)
 
     def attend(self) -> bool:
         """Obey a line, if one has come. False after `quit`; the end of the input only ends the console."""
@@ -66,12 +56,6 @@ class Console:
         if answer:
             print(answer, flush=True)
         return True
-
-    def _listen(self) -> None:
-        # Not through sys.stdin, whose lock a daemon thread would hold as the interpreter exits.
-        with suppress(OSError), open(0, "rb", buffering=0, closefd=False) as lines:
-            for line in lines:
-                self._lines.put(line.decode(errors="replace"))
 
     def _obey(self, line: str) -> str:
         if ":" in line.split()[0]:

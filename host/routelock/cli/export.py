@@ -12,7 +12,6 @@ from ..reading.private import write_private
 from ..routes import RouteTable, route_table
 from ..routes.user_table import load_table
 from ..station import Station, load_station
-from .common import add_station
 
 
 class Format(NamedTuple):
@@ -23,6 +22,8 @@ class Format(NamedTuple):
     """The file may hold what nothing else does, so a write that fails must leave the old one."""
     of_table: bool = False
     """Its writer takes the route table in place of the station, so `--table` can give another."""
+    of_station: bool = True
+    """If not, it is the same for every station, and its writer takes nothing."""
 
 
 FORMATS = {
@@ -44,13 +45,18 @@ FORMATS = {
     "wireshark": Format(
         "a Lua dissector that names the station's objects", "routelock_hil.wire.dissector:wireshark_dissector"
     ),
+    "dbc": Format(
+        "the onboard unit's CAN messages, which need no station",
+        "routelock.line.onboard.frames:dbc",
+        of_station=False,
+    ),
 }
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     summaries = "; ".join(f"{name}: {form.summary}" for name, form in FORMATS.items())
     parser.add_argument("format", metavar="FORMAT", choices=FORMATS, help=summaries)
-    add_station(parser)
+    parser.add_argument("station", metavar="STATION", nargs="?", help="the station file")
     parser.add_argument(
         "--table", metavar="TABLE.json", help="for st and aiger: build the logic from this route table"
     )
@@ -58,7 +64,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def main(options: Namespace) -> int:
-    content: str | bytes = resolve_name(FORMATS[options.format].writer)(_source(options))
+    content: str | bytes = resolve_name(FORMATS[options.format].writer)(*_sources(options))
     data = content.encode() if isinstance(content, str) else content
     if options.output is not None:
         _save(data, Path(options.output), options, FORMATS[options.format].read_back)
@@ -69,13 +75,18 @@ def main(options: Namespace) -> int:
     return 0
 
 
-def _source(options: Namespace) -> Station | RouteTable:
-    station = load_station(options.station)
-    if FORMATS[options.format].of_table:
-        return route_table(station) if options.table is None else load_table(options.table, station)
-    if options.table is not None:
+def _sources(options: Namespace) -> list[Station | RouteTable]:
+    form = FORMATS[options.format]
+    if options.table is not None and not form.of_table:
         raise InputError.of(f"{options.format} cannot be made from a route table", "Leave out --table.")
-    return station
+    if not form.of_station:
+        return []
+    if options.station is None:
+        raise InputError.of(f"{options.format} is made from a station", "Name its file after the format.")
+    station = load_station(options.station)
+    if form.of_table:
+        return [route_table(station) if options.table is None else load_table(options.table, station)]
+    return [station]
 
 
 def _save(data: bytes, path: Path, options: Namespace, read_back: bool) -> None:

@@ -13,53 +13,60 @@ from .waveform import (
     FRAME_SAMPLES,
     SAMPLE_HZ,
     SENT_BITS,
+    WORD_BITS,
     Samples,
     envelope,
+    sent_bits,
 )
 
 SENSITIVITY = 0.2
 """The least current that counts, as a share of the nominal one."""
 FIT = 0.5
 """The share of all the power received that the track's own frame must explain."""
-EVENNESS = 0.5
-"""Each bit must have this share of the mean bit's strength, and the silence must have less."""
+RIVAL = 0.87
+"""No other word may match with more than this share of the best one's strength. In a clean frame one has 0.8."""
+WEAKEST_BIT = 0.6
+LOUDEST_SILENCE = 0.35
+"""Both are shares of the mean bit's strength."""
 HOLD_MS = 2_000
 """A code outlives its last reading by this long, which bridges a joint and a change of code."""
 
-_MAINS = slice(0, None, 50 * FRAME_SAMPLES // SAMPLE_HZ)
-"""The lines of a frame's spectrum at which 50 Hz traction current and its harmonics fall."""
-_TURNS: list[complex] = CARRIER[::BIT_SAMPLES].conj().tolist()
+_TURNS = CARRIER[::BIT_SAMPLES, None].conj()
 """These undo the carrier's turn from bit to bit."""
+_SIGNS = np.array(
+    [
+        np.roll(envelope(sent_bits(word), 0)[::BIT_SAMPLES], first)
+        for word in range(2**WORD_BITS)
+        for first in range(FRAME_BITS)
+    ]
+)
+"""A row for each word, and each bit of the window that its frame may begin at. The silence has 0."""
 
 
 def read_frame(window: Samples, walsh: int) -> int | None:
     """The code in a frame's length of samples, which may begin anywhere in the frame."""
-    spectrum = np.fft.fft(window)
-    spectrum[_MAINS] = 0
-    energy = float(np.vdot(spectrum, spectrum).real) / FRAME_SAMPLES
+    energy = float(window @ window)
     if not 0 < energy < np.inf:
         return None
 
     # How well one bit matches at every delay: a row for each bit, and a column for each timing within it.
-    matches = np.fft.ifft(spectrum * _matched_filter(walsh)).reshape(FRAME_BITS, BIT_SAMPLES)
-    strengths = np.abs(matches)
-    timing = (strengths.sum(axis=0) - 2 * strengths.min(axis=0)).argmax()
-    slots = [match * turn for match, turn in zip(matches[:, timing].tolist(), _TURNS, strict=True)]
-    gap = int(strengths[:, timing].argmin())
-    bits = slots[gap + 1 :] + slots[:gap]
+    matches = np.fft.ifft(np.fft.fft(window) * _matched_filter(walsh)).reshape(FRAME_BITS, -1) * _TURNS
+    # A Walsh code can match itself part of a bit late, so the word and the timing are chosen together.
+    sums = (_SIGNS @ matches.view(np.float64)).view(np.complex128)
+    strengths = np.abs(sums)
+    row, timing = divmod(int(strengths.argmax()), BIT_SAMPLES)
+    *_, second, best = sorted(strengths.reshape(2**WORD_BITS, -1).max(axis=1).tolist())
+    if second > RIVAL * best:
+        return None
 
-    ones = [(bit * bits[0].conjugate()).real < 0 for bit in bits]
-    aligned = [-bit if one else bit for bit, one in zip(bits, ones, strict=True)]
-    mean = sum(aligned) / SENT_BITS
+    mean = complex(sums[row, timing]) / SENT_BITS
     current = 2 * abs(mean) / BIT_SAMPLES
-    if (
-        current >= SENSITIVITY
-        and current**2 / 2 * SENT_BITS * BIT_SAMPLES >= FIT * energy
-        and min((bit / mean).real for bit in aligned) >= EVENNESS > abs(slots[gap] / mean)
-    ):
-        word = sum(one << place for place, one in enumerate(reversed(ones)))
-        return word if word in CODES else None
-    return None
+    if current < SENSITIVITY or current**2 / 2 * SENT_BITS * BIT_SAMPLES < FIT * energy:
+        return None
+    bits = zip((matches[:, timing] / mean).tolist(), _SIGNS[row].tolist(), strict=True)
+    even = all(bit.real * sign >= WEAKEST_BIT if sign else abs(bit) <= LOUDEST_SILENCE for bit, sign in bits)
+    word = row // FRAME_BITS
+    return word if even and word in CODES else None
 
 
 @cache

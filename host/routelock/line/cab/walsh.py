@@ -1,6 +1,6 @@
 """The Walsh codes, and which section has which."""
 
-from collections.abc import Iterator
+from heapq import heappop, heappush
 
 from ...station import Station
 
@@ -9,9 +9,6 @@ CHIPS = 16
 WALSH = (0x9966, 0x0F0F, 0x00FF, 0x5AA5, 0x5555)
 """The 16 Walsh codes are orthogonal only while they are in step: 0x3333, a chip late, is 0x9999 inverted. Of these
 five, none explains a quarter of another's power at any delay. No six do as well."""
-
-_HORIZON = 6
-"""Sections further apart than this many joints may as well share a code."""
 
 
 def spread(bits: str, walsh: int) -> int:
@@ -23,30 +20,27 @@ def spread(bits: str, walsh: int) -> int:
 
 
 def allocate(station: Station) -> dict[str, int | None]:
-    """Sections that meet never share a code, and each takes the one whose nearest use is furthest off.
+    """Sections that meet never share a code. Nor do those two joints apart, as a point's legs are, if five suffice.
 
-    So the two legs of a point differ too. A section whose neighbours have taken all five gets none.
+    The section with the least choice goes first. One whose neighbours have taken all five gets none.
     """
-    neighbours: dict[str, set[str]] = {section: set() for section in station.sections}
+    meeting: dict[str, set[str]] = {section: set() for section in station.sections}
     for element in station.elements.values():
         beside = {station.section_of(name) for name in element.neighbours if name in station.elements}
-        neighbours[element.section] |= beside - {element.section}
+        meeting[element.section] |= beside - {element.section}
+    near = {name: met.union(*(meeting[each] for each in met)) - {name} for name, met in meeting.items()}
 
     codes: dict[str, int | None] = {}
-    for section in sorted(neighbours, key=lambda name: (-len(neighbours[name]), name)):
-        nearest: dict[int | None, int] = {}
-        for distance, ring in enumerate(_rings(neighbours, section), 1):
-            for other in ring:
-                nearest.setdefault(codes.get(other), distance)
-        best = max(WALSH, key=lambda code: nearest.get(code, _HORIZON + 1))
-        codes[section] = None if nearest.get(best) == 1 else best
+    taken: dict[str, set[int | None]] = {section: set() for section in near}
+    waiting = sorted((0, -len(near[section]), section) for section in near)
+    while waiting:
+        section = heappop(waiting)[-1]
+        if section in codes:
+            continue
+        forbidden = {codes.get(other) for other in meeting[section]}
+        allowed = (code for code in WALSH if code not in forbidden)
+        code = codes[section] = min(allowed, key=taken[section].__contains__, default=None)
+        for other in near[section]:
+            taken[other].add(code)
+            heappush(waiting, (-len(taken[other]), -len(near[other]), other))
     return codes
-
-
-def _rings(neighbours: dict[str, set[str]], centre: str) -> Iterator[set[str]]:
-    """The sections one joint away, then those two away, and so on."""
-    seen, ring = {centre}, {centre}
-    for _ in range(_HORIZON):
-        ring = {other for section in ring for other in neighbours[section]} - seen
-        seen |= ring
-        yield ring

@@ -30,6 +30,10 @@ CARRIER = np.exp(2j * np.pi * CARRIER_HZ / SAMPLE_HZ * np.arange(FRAME_SAMPLES))
 """A frame is a whole number of its cycles, so every frame of a word is the same."""
 
 
+def sent_bits(word: int) -> str:
+    return f"{word:0{SENT_BITS}b}"
+
+
 def envelope(bits: str, walsh: int) -> Samples:
     """A frame's length of it: +1 for a chip of 0, -1 for a chip of 1, and silence after the bits."""
     chips = f"{spread(bits, walsh):0{len(bits) * CHIPS}b}"
@@ -39,6 +43,6 @@ def envelope(bits: str, walsh: int) -> Samples:
 
 @cache
 def frame(word: int, walsh: int) -> Samples:
-    samples: Samples = envelope(f"{word:0{SENT_BITS}b}", walsh) * CARRIER.real
+    samples: Samples = envelope(sent_bits(word), walsh) * CARRIER.real
     samples.flags.writeable = False
     return samples

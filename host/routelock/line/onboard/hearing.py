@@ -1,6 +1,5 @@
 """What the supervisor knows of the other modules, from the frames that it believes."""
 
-from math import inf
 from typing import NamedTuple
 
 from ..cab import KMH
@@ -8,7 +7,7 @@ from ..cab.codes import CODES
 from .braking import Limit
 from .frames import frames
 from .interface import Alarm, Authority, Cause, Settings
-from .modules import chainage_heard
+from .modules import chainage_heard, speed_limit
 from .network import Network
 from .watch import BUSES
 
@@ -16,7 +15,6 @@ SPEEDS_DIFFER = 5 * KMH
 """Or a tenth of the speed, if that is more."""
 _STARTING_CYCLES = 5
 """A module has this many of its cycles to be believed in, before it is missed."""
-_UNLIMITED = 409.5
 
 
 class Heard(NamedTuple):
@@ -98,12 +96,8 @@ class Hearing:
             end.signals["Distance"] - speed * (now - end.at) / 1000,
             round(end.signals["Age"] * 1000) + now - end.at,
             (
-                Limit(0, _limit(limits.signals["Ceiling"])),
-                Limit(to_target, _limit(limits.signals["TargetSpeed"])),
+                Limit(0, speed_limit(limits.signals["Ceiling"])),
+                Limit(to_target, speed_limit(limits.signals["TargetSpeed"])),
             ),
             bool(end.signals["SupersedesCode"]),
         )
-
-
-def _limit(kmh: float) -> float:
-    return kmh * KMH if kmh < _UNLIMITED else inf

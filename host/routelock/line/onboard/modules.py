@@ -16,6 +16,8 @@ FIX_TIMEOUT_MS = 3_000
 
 _Name = TypeVar("_Name", bound=StrEnum)
 _NO_LIMIT = Limit(inf, inf)
+_UNLIMITED_KMH = 409.5
+"""The largest value of a signal that holds a limit."""
 
 
 class Sensor(Protocol):
@@ -111,6 +113,10 @@ def report(now: int, outputs: Outputs, network: Network) -> None:
         network.send(now, "Diagnosis", signals)
 
 
+def speed_limit(kmh: float) -> float:
+    return kmh * KMH if kmh < _UNLIMITED_KMH else inf
+
+
 def chainage_heard(network: Network) -> float | None:
     position = network.watches["Position"].signals
     return position["Chainage"] if position and position["Fix"] == 0 else None
@@ -126,7 +132,7 @@ def displayed(network: Network) -> Outputs | None:
         whistle=bool(status["Whistle"]),
         light=dict(enumerate(Light)).get(int(status["Light"]), Light.DARK),
         code=int(status["Code"]) or None,
-        permitted=status["Permitted"] * KMH,
+        permitted=speed_limit(status["Permitted"]),
         speed=status["Speed"] * KMH if status["SpeedKnown"] else None,
         chainage=chainage_heard(network),
         alarms=_names(Alarm, int(diagnosis["Alarms"])),

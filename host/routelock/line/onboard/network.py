@@ -1,25 +1,22 @@
 """One process's connection to the two buses, with the faults that a bench can put in."""
 
 from collections import deque
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from random import Random
 
 import can
 
+from .connection import Connection, Outgoing
 from .frames import COUNTS, Frame, Signals, frames
+from .log import Log
 from .watch import BUSES, Watch
 
 BUS_FAULTS = ("cut", "corrupt")
 MODULE_FAULTS = ("silent", "stuck", "repeated", "corrupt")
 
-_MAX_FRAMES = 500
-"""From one bus in one step, so that a babbling node cannot hold the supervisor up."""
-_SEND_TIMEOUT = 0.005
 _REPEATED = 2
 """How many of its last frames a repeating module sends again and again."""
-_BUS_ERRORS = (can.CanError, OSError, ValueError, IndexError)
-"""Serial interfaces raise the last two for a garbled line."""
 
 
 @dataclass
@@ -39,24 +36,19 @@ class _Sending:
 
 class Network:
     def __init__(
-        self,
-        buses: Mapping[str, can.BusABC],
-        modules: Collection[str],
-        echoing: Collection[str],
-        log: Callable[[can.Message], None] | None,
-        seed: int,
+        self, buses: Mapping[str, Connection], modules: Collection[str], log: Log | None, seed: int
     ) -> None:
-        """`modules` are those of this process. The buses in `echoing` hand back what is sent on them."""
+        """`modules` are those of this process."""
         self.faults = Faults()
         self.watches = {name: Watch(frame) for name, frame in frames().items()}
         self._by_identifier = {watch.frame.identifier: watch for watch in self.watches.values()}
         self._sending = {name: _Sending() for name, frame in frames().items() if frame.sender in modules}
-        self._buses, self._echoing, self._log = buses, echoing, log
+        self._buses, self._log = buses, log
         self._random = Random(seed)
 
     def crosses_bus(self, name: str) -> bool:
         """Whether hearing a message shows that a bus works."""
-        return name not in self._sending or len(self._echoing) == len(BUSES)
+        return name not in self._sending or all(bus.echoes for bus in self._buses.values())
 
     def due(self, now: int, name: str) -> bool:
         return now >= self._sending[name].due
@@ -73,12 +65,8 @@ class Network:
             if fault == "cut":
                 continue
             sent = self._corrupted(data) if fault == "corrupt" else data
-            message = can.Message(arbitration_id=frame.identifier, is_extended_id=False, data=sent)
-            try:
-                self._buses[bus].send(message, _SEND_TIMEOUT)
-            except _BUS_ERRORS:
-                continue  # The receivers find out, and they are the ones to act.
-            if bus not in self._echoing:
+            message = Outgoing(arbitration_id=frame.identifier, is_extended_id=False, data=sent)
+            if self._buses[bus].send(message) and not self._buses[bus].echoes:
                 self._take(now, bus, message)
 
     def receive(self, now: int) -> None:
@@ -87,22 +75,17 @@ class Network:
             watch.expire(now)
         for bus in BUSES:
             fault = self.faults.buses.get(bus)
-            for _ in range(_MAX_FRAMES):
-                try:
-                    message = self._buses[bus].recv(0)
-                except _BUS_ERRORS:
-                    continue
-                if message is None:
-                    break
+            messages = self._buses[bus].receive()
+            for message in () if fault == "cut" else messages:
                 if fault == "corrupt" and not self._is_own(message):
                     message.data = bytearray(self._corrupted(bytes(message.data)))
-                if fault != "cut":
+                # Some interfaces echo unasked, and those frames were taken as they were sent.
+                if self._buses[bus].echoes or not self._is_own(message):
                     self._take(now, bus, message)
 
     def _take(self, now: int, bus: str, message: can.Message) -> None:
         if self._log:
-            message.timestamp, message.channel = now / 1000, BUSES.index(bus)
-            self._log(message)
+            self._log.write(now, BUSES.index(bus), message)
         if not (message.is_extended_id or message.is_error_frame or message.is_remote_frame) and (
             watch := self._by_identifier.get(message.arbitration_id)
         ):

@@ -61,7 +61,8 @@ class Supervisor:
         if self._check.ignored(now, asking):
             causes.add(Cause.VIGILANCE)
 
-        self._latch(causes, heard, pressed)
+        # With nowhere to go, each release would let a driver inch on before the brake came again.
+        self._latch(causes, heard, pressed and permitted > 0)
         return Outputs(
             brake=bool(self._causes),
             whistle=too_fast or asking,

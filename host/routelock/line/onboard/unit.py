@@ -1,15 +1,14 @@
 """Some or all of the modules, on two buses."""
 
 from collections.abc import Collection, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Self
-from uuid import uuid4
 
-import can
-
+from .connection import Connection, connect
 from .hearing import Hearing
 from .interface import Inputs, Outputs, Settings
+from .log import Log
 from .modules import CabReceiver, Positioner, Radio, Sensor, SpeedSensor, displayed, report
 from .network import Network
 from .supervisor import Supervisor
@@ -26,21 +25,22 @@ class Unit:
         settings: Settings | None = None,
         *,
         modules: Collection[str] = MODULES,
-        buses: Mapping[str, can.BusABC] | None = None,
+        buses: Mapping[str, str | Connection] | None = None,
         log: Path | str | None = None,
     ) -> None:
-        """`buses` has a and b, and stays the caller's to shut down. Without it the unit has two virtual ones.
-
-        The log's format follows its suffix, as in python-can.
-        """
+        """`buses` gives a and b their addresses, such as `slcan:/dev/ttyACM0`. One that is left out is virtual."""
         settings = settings or Settings()
         if unknown := set(modules) - set(MODULES):
             raise ValueError(f"there is no module {min(unknown)}")
         with ExitStack() as stack:
-            given = buses or {}
-            own = {name: stack.enter_context(_private_bus()) for name in BUSES if name not in given}
-            logger = None if log is None else stack.enter_context(can.Logger(log))
-            self._network = Network({**given, **own}, modules, own, logger, settings.seed)
+            opened = {}
+            for name in BUSES:
+                bus = (buses or {}).get(name)
+                opened[name] = stack.enter_context(
+                    closing(bus if isinstance(bus, Connection) else connect(bus))
+                )
+            self.log = None if log is None else stack.enter_context(closing(Log(Path(log))))
+            self._network = Network(opened, modules, self.log, settings.seed)
             self._opened = stack.pop_all()
         self.faults = self._network.faults
 
@@ -83,7 +83,3 @@ class Unit:
 
     def __exit__(self, *_: object) -> None:
         self.close()
-
-
-def _private_bus() -> can.BusABC:
-    return can.Bus(uuid4().hex, "virtual", ignore_config=True, receive_own_messages=True)

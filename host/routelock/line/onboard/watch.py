@@ -40,24 +40,22 @@ class Watch:
 
     def take(self, now: int, bus: str, data: bytes) -> None:
         counter, path = self.frame.counter(data), self._paths[bus]
-        if counter is None:
-            self.trouble = "corrupt"
+        if counter is None or counter == path.counter:  # CAN itself sends a frame twice now and then.
+            self._note(now, "corrupt" if counter is None else "stuck")
             return
-        if counter == path.counter:  # CAN itself sends a frame twice now and then.
-            self.trouble = "stuck"
-            return
-        path.run = path.run + 1 if path.counter == (counter - 1) % COUNTS else 1
-        path.counter = counter
+        stride = None if path.counter is None else (counter - path.counter) % COUNTS
+        path.counter, path.run = counter, path.run + 1 if stride == 1 else 1
 
         believed = self.signals is not None
-        if 0 < (counter - self._counter) % COUNTS <= _MAX_STRIDE if believed else path.run >= _PROOF:
+        is_new = 0 < (counter - self._counter) % COUNTS <= _MAX_STRIDE if believed else path.run >= _PROOF
+        if is_new:
             self._since = self._since if believed else now
             self.signals, self._counter, self.trouble = self.frame.decode(data), counter, "silent"
             self.at = path.heard = now
+        elif stride is not None and stride > COUNTS // 2:
+            self._note(now, "repeated")
         elif believed and (self._counter - counter) % COUNTS < _MAX_STRIDE:
             path.heard = now
-        elif believed:
-            self.trouble = "repeated"
 
     def expire(self, now: int) -> None:
         if self.signals is not None and now - self.at > self.frame.timeout:
@@ -69,3 +67,7 @@ class Watch:
         """Whether only the other bus keeps the message alive."""
         silent_since = max(self._paths[bus].heard, self._since)
         return self.signals is not None and self.at - silent_since > self.frame.timeout
+
+    def _note(self, now: int, trouble: str) -> None:
+        if now != self.at:  # Or else it is only the other bus's copy that is at fault.
+            self.trouble = trouble
