@@ -90,6 +90,8 @@ class Fault:
     way: str = ""
     """The one direction in which a radio fails, if it is only one."""
     directions: tuple[Direction, ...] = tuple(Direction)
+    path: int | None = None
+    """Of a link that has two, 1 or 2. None is all that it has."""
     ballast: float = 0
     shunt: float = 0
 

@@ -264,6 +264,54 @@ def test_recovery_waits_while_a_motor_runs(bench):
     assert bench.process.state["wedged"]
 
 
+def answered_on(bench, path):
+    before = bench.answers[path]
+    bench.until(lambda: bench.answers[path] > before + 2, GREEN)
+
+
+@pytest.mark.parametrize(
+    ("profile", "second"), [("w5500-evb-pico", "serial"), ("pico-w", "serial"), ("wt32-eth01", "wifi")]
+)
+def test_a_board_answers_on_both_its_paths_and_goes_on_with_either(make, profile, second):
+    bench = make(profile, second_path=second)
+    bench.process.change(clock=0)
+    bench.paths = [0, 1]
+    bench.start().clear_signal()
+    for bench.paths in [0, 1], [0], [1], [0, 1]:
+        for path in bench.paths:
+            answered_on(bench, path)
+    assert bench.lit() == {"green"}
+    assert bench.reported("sequence") == bench.link.rejected["sequence"] == 0
+
+
+def test_a_silent_path_is_helped_back_with_the_signal_clear_and_no_interface_restarted(make):
+    bench = make("wt32-eth01", second_path="wifi")
+    patch(bench, "port/board.py", "RECOVER_MS = 10_000", "RECOVER_MS = 100")
+    bench.process.change(second_cable=False, clock=0)
+    bench.paths = [0, 1]
+    bench.start().clear_signal()
+    bench.process.change(second_wedged=True)  # Only a restart, which blocks, would clear this.
+    for ms in range(100, 1400, 100):
+        set_clock(bench, ms)
+        answered_on(bench, 0)
+    assert (bench.process.state["second_wedged"], bench.answers[1]) == (True, 0)
+    bench.process.change(second_wedged=False, second_cable=True, clock=1400)
+    answered_on(bench, 1)
+    assert (bench.lit(), bench.process.resets) == ({"green"}, [POWER_ON])
+
+
+def test_a_driver_that_fails_at_the_start_leaves_the_other_path_working_and_is_tried_again(make):
+    bench = make("wt32-eth01", second_path="wifi")
+    bench.process.change(dead_phy=True, clock=0)
+    bench.paths = [1]
+    bench.start().clear_signal()
+    bench.process.change(dead_phy=False)
+    set_clock(bench, RECOVER_MS)
+    bench.paths = [0]
+    bench.clear_signal()
+    assert bench.process.resets == [POWER_ON]
+
+
 def test_sessions_never_repeat_across_starts_or_flashing(make):
     first, flashed_again = make(), make()
     sessions = [session(flashed_again.start())]

@@ -23,9 +23,9 @@ class Watched:
         self.sent, self.arrived = {}, []
         carry = rig.network.carry
 
-        def note(board, way, data, now):
+        def note(board, way, data, now, path):
             self.sent[data] = (board, way), now
-            return carry(board, way, data, now)
+            return carry(board, way, data, now, path)
 
         rig.network.carry, rig.network.capture = note, self.arrived
         rig.wait(500)

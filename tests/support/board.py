@@ -39,20 +39,25 @@ hardware:
   profile: %s
   active: {outputs: %s}
   unwired: [lamp-proving, local-control]
+  second_path: %s
 """
 
 
-def planned(profile="w5500-evb-pico", outputs="high"):
-    station = parse_station(_STATION % (profile, outputs))
+def planned(profile="w5500-evb-pico", outputs="high", second_path="none"):
+    station = parse_station(_STATION % (profile, outputs, second_path))
     return station, plan_boards(station)[0]
 
 
 class Bench:
     """Make it, change the files in its `folder` if need be, then `start` it."""
 
-    def __init__(self, folder, profile="w5500-evb-pico", outputs="high", console=None, **chip):
+    def __init__(
+        self, folder, profile="w5500-evb-pico", outputs="high", console=None, second_path="none", **chip
+    ):
         tool("micropython")
-        self.station, self.board = planned(profile, outputs)
+        self.station, self.board = planned(profile, outputs, second_path)
+        self.paths = [0]
+        """Those that the host sends on."""
         files = board_files(self.station, self.board, KEY, WIFI)
         self.process = BoardProcess(files, folder, console, replace(Chip(self.board.profile.port), **chip))
         self.folder = folder
@@ -61,6 +66,8 @@ class Bench:
         self.said = []
         self.diagnostics = {}
         self.last_frame = None
+        self.answers = [0, 0]
+        """By path."""
         self._digest = digest(files["config.json"])
         self._hosts = 0
         self._lines = serial_line.Lines()
@@ -110,10 +117,11 @@ class Bench:
         return self.link.seal(bytes([pattern, *throw]), 0)
 
     def send(self, datagram):
-        if self.board.profile.networked:
-            self._socket.sendto(datagram, self.process.address)
-        else:
-            self.type(serial_line.encode(datagram))
+        for path in self.paths:
+            if self.board.links[path] == "serial":
+                self.type(serial_line.encode(datagram))
+            else:
+                self._socket.sendto(datagram, self.process.second_address if path else self.process.address)
 
     def until(self, condition, *command):
         """With a command, the host sends it every cycle meanwhile."""
@@ -154,15 +162,17 @@ class Bench:
         if console in readable:
             for line in self._lines.feed(console.recv(65_536)):
                 if answer := serial_line.decode(line):
-                    self.take(answer)
+                    self.take(answer, self.board.links.index("serial"))
                 elif line:
                     self.said.append(line.decode())
         with suppress(BlockingIOError):
-            self.take(self._socket.recv(frame.MAX_SIZE))
+            answer, sender = self._socket.recvfrom(frame.MAX_SIZE)
+            self.take(answer, int(sender == self.process.second_address))
 
-    def take(self, answer):
+    def take(self, answer, path=0):
         self.last_frame = answer
-        if status := self.link.open(answer, 0):
+        self.answers[path] += 1
+        if status := self.link.open(answer, 0, path):
             _, index, value = struct.unpack_from(messages.HEADING, status)
             self.diagnostics[messages.DIAGNOSTICS[index]] = value
             self.status = status[messages.HEADING_SIZE :]

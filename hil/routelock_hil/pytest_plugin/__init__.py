@@ -25,6 +25,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--rig-data", metavar="DIR", help="the folder that holds the boards' keys")
     add("--rig-channels", default="1oo1", metavar="VOTE", help="vote on the logic: 2oo2 or 2oo3")
     add("--rig-standby", action="store_true", help="keep a second controller ready to take over")
+    add("--rig-paths", type=int, choices=(1, 2), help="paths to each simulated board")
     add("--rig-html", metavar="FILE", help="write a report of the tests that use a rig, with timing diagrams")
     parser.addini("routelock_station", "the station file, if nothing else names one", type="paths")
 

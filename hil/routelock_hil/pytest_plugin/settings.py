@@ -32,7 +32,8 @@ def rig_choice(config: pytest.Config) -> "RigChoice":
         raise InputError.of(
             f"--rig-channels cannot be {quoted(channels)}", f"Use one of: {', '.join(CHANNELS)}."
         )
-    return RigChoice(rig, image, data, Redundancy(channels, config.getoption("rig_standby")))
+    redundancy = Redundancy(channels, config.getoption("rig_standby"))
+    return RigChoice(rig, image, data, redundancy, config.getoption("rig_paths"))
 
 
 def default_stations(config: pytest.Config, test: Path) -> list[Path]:

@@ -1,6 +1,8 @@
 """The boards of a rig that runs in real time."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from types import MappingProxyType
 
 from routelock.central.transport import Address
 
@@ -14,6 +16,8 @@ class BoardSet(ABC):
     keys: dict[int, bytes]
     addresses: dict[int, Address]
     """Both by board id."""
+    second_addresses: Mapping[int, Address] = MappingProxyType({})
+    """Of the boards that have a second path."""
     breakable = True
     """Whether frames go through the rig's network, so that a test can damage them. Never in service."""
 

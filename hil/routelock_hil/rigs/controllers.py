@@ -28,6 +28,9 @@ class Controllers:
             if redundancy.paired and isinstance(setup.addresses[board.id], str):
                 cause = f"board {board.name} is on a serial port, which two controllers cannot share"
                 raise InputError.of(cause, "Put it on Ethernet or Wi-Fi, or run with no standby.")
+            if redundancy.standby and isinstance(setup.second_addresses.get(board.id), str):
+                cause = f"board {board.name} has a serial second path, which two controllers cannot share"
+                raise InputError.of(cause, "Give it 'second_path: wifi' or 'none', or run with no standby.")
         setup = replace(setup, channels=redundancy.channels)
         peers = [redundancy.peer]
         if redundancy.standby:

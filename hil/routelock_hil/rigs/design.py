@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from routelock.boards import plan_boards
+from routelock.boards import Board, plan_boards
 from routelock.central.redundancy import Redundancy
 from routelock.logic import Interlocking, compile_logic
 from routelock.routes import RouteTable, route_table
@@ -27,7 +27,7 @@ class Design:
         """Where a station in service keeps its blocks. A test starts with none."""
         self.redundancy = Redundancy()
         """What a rig in real time is to run it with."""
-        self._variants: dict[Timers, Design] = {}
+        self._variants: dict[Timers | int, Design] = {}
 
     @cached_property
     def logic(self) -> Interlocking:
@@ -41,6 +41,16 @@ class Design:
         if changed not in self._variants:
             self._variants[changed] = self._with(replace(self.station, timers=changed))
         return self._variants[changed]
+
+    def on_paths(self, paths: int | None) -> "Design":
+        """For a simulation: the same wires, with every board on one path or on two. None is as planned."""
+        if paths is None or all(len(board.links) == paths for board in self.boards.values()):
+            return self
+        if paths not in self._variants:
+            variant = self._variants[paths] = copy(self)
+            variant.boards = {name: _on_paths(board, paths) for name, board in self.boards.items()}
+            variant._variants = {}
+        return self._variants[paths]
 
     def run_with(self, redundancy: Redundancy) -> "Design":
         if redundancy == self.redundancy:
@@ -59,3 +69,13 @@ class Design:
         variant._variants = {}
         vars(variant).pop("logic", None)
         return variant
+
+
+def _on_paths(board: Board, paths: int) -> Board:
+    if paths == 1:
+        return replace(board, second_link="", second_address=None)
+    if not board.profile.networked:  # It is given a radio, which takes none of its pins.
+        board = replace(
+            board, profile=replace(board.profile, link="wifi"), address=board.settings.network[-2]
+        )
+    return replace(board, second_link=board.second_link or "serial")

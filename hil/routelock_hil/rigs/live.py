@@ -22,7 +22,7 @@ from ..plant import Plant
 from .board_set import BoardSet
 from .controllers import Controllers
 from .design import Design
-from .network import Network
+from .network import Network, lines_to
 from .proxy import Proxy
 from .rig import TICK_MS, Counters, Rig
 
@@ -49,22 +49,25 @@ class LiveRig(Rig):
         try:
             self.boards = boards(design, self.plant)
             self._resources.callback(self.boards.close)
+            paths = dict(self.boards.addresses), dict(self.boards.second_addresses)
             relayed = {
-                name: address
-                for name, board in design.boards.items()
-                if self.boards.breakable and isinstance(address := self.boards.addresses[board.id], tuple)
+                (name, path): address
+                for name, path in lines_to(design.boards.values())
+                if self.boards.breakable and isinstance(address := paths[path][design.boards[name].id], tuple)
             }
             self.network = Network(relayed, Random(seed))
             self._proxy = Proxy({} if self.boards.adopt(self.network) else relayed, self.network, self._clock)
-            addresses = {design.boards[name].id: address for name, address in self._proxy.addresses.items()}
+            for (name, path), proxied in self._proxy.addresses.items():
+                paths[path][design.boards[name].id] = proxied
             self._resources.callback(self._proxy.close)
             setup = ControlSetup(
                 design.table,
                 list(design.boards.values()),
                 self.boards.keys,
-                self.boards.addresses | addresses,
+                paths[0],
                 FeedAddress(0, secrets.token_hex(16)),
                 self.block_store.blocks,
+                second_addresses=paths[1],
             )
             self._controllers = Controllers(setup, self.redundancy, self._spawn)
             self._resources.callback(self._controllers.close)

@@ -42,7 +42,7 @@ class Machine:
         self.cut_from_boards: set[int] = set()
         self.cut_from_peer = False
         self.inbox: deque[Message] = deque()
-        self.received: list[bytes] = []
+        self.received: list[tuple[bytes, int]] = []
         self.asked: list[tuple[Command, Callable[[Reply], None]]] = []
         self._start()
 
@@ -96,7 +96,7 @@ class Machine:
     def now(self) -> int:
         return self._world.now
 
-    def from_boards(self) -> Iterable[bytes]:
+    def from_boards(self) -> Iterable[tuple[bytes, int]]:
         received, self.received = self.received, []
         return received
 

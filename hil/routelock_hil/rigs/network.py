@@ -3,10 +3,12 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 from heapq import heappop, heappush
-from itertools import count, cycle, islice
+from itertools import count, cycle, islice, product
 from random import Random
 from threading import Lock
 from typing import NamedTuple
+
+from routelock.boards import Board
 
 from ..faults import Direction, Fault, Unsupported
 
@@ -21,10 +23,19 @@ class Datagram(NamedTuple):
     board: str
     direction: Direction
     data: bytes
+    path: int = 0
 
 
-class _Line:
-    """One direction of one link."""
+Line = tuple[str, int]
+"""A board, and one of its paths: 0 or 1."""
+
+
+def lines_to(boards: Iterable[Board]) -> list[Line]:
+    return [(board.name, path) for board in boards for path in range(len(board.links))]
+
+
+class _Lane:
+    """One direction of one line."""
 
     def __init__(self) -> None:
         self.faults: dict[str, tuple[Fault, int]] = {}
@@ -35,10 +46,10 @@ class _Line:
 
 
 class Network:
-    def __init__(self, boards: Iterable[str], random: Random) -> None:
+    def __init__(self, lines: Iterable[Line], random: Random) -> None:
         self._random = random
-        self._lines = {(board, direction): _Line() for board in boards for direction in Direction}
-        self._faulty: dict[tuple[str, Direction], _Line] = {}
+        self._lanes = {(board, direction, path): _Lane() for board, path in lines for direction in Direction}
+        self._faulty: dict[tuple[str, Direction, int], _Lane] = {}
         self._held: list[tuple[int, int, Datagram]] = []
         self._order = count()
         self.lock = Lock()
@@ -47,62 +58,65 @@ class Network:
         """Set it to a list to keep every datagram as its receiver gets it."""
 
     def inject(self, fault: Fault, now: int) -> None:
-        if (fault.name, Direction.TO_BOARD) not in self._lines:
+        paths = [path for path in (0, 1) if (fault.name, Direction.TO_BOARD, path) in self._lanes]
+        if not paths:
             raise Unsupported(f"this rig cannot reach into the link of board {fault.name}")
-        if fault.kind == "misdirection" and len(self._lines) == len(Direction):
+        if fault.path and len(paths) == 1:
+            raise Unsupported(f"board {fault.name} has one path; a simulated rig gives it two with --paths 2")
+        if fault.kind == "misdirection" and len(self._lanes) == len(Direction) * len(paths):
             raise Unsupported("there is no other board whose frames could go astray")
-        for direction in fault.directions:
-            line = self._faulty[fault.name, direction] = self._lines[fault.name, direction]
-            line.faults[fault.kind] = fault, now
+        for direction, path in product(fault.directions, [fault.path - 1] if fault.path else paths):
+            lane = self._faulty[fault.name, direction, path] = self._lanes[fault.name, direction, path]
+            lane.faults[fault.kind] = fault, now
             if fault.kind == "replay":
-                line.playback = cycle(list(line.recent))
+                lane.playback = cycle(list(lane.recent))
 
     def repair(self, board: str) -> None:
         """Frames that are being delayed still arrive."""
-        for direction in Direction:
-            if line := self._faulty.pop((board, direction), None):
-                line.faults.clear()
+        for direction, path in product(Direction, (0, 1)):
+            if lane := self._faulty.pop((board, direction, path), None):
+                lane.faults.clear()
 
     def watched(self) -> set[str]:
         """The boards whose frames must be carried. A rig may let the others' go straight to their ends."""
         if self.capture is not None:
-            return {board for board, _ in self._lines}
-        boards = {board for board, _ in self._faulty}
-        if any("misdirection" in line.faults for line in self._faulty.values()):
-            boards.update(islice((board for board, _ in self._lines if board not in boards), 1))
+            return {board for board, *_ in self._lanes}
+        boards = {board for board, *_ in self._faulty}
+        if any("misdirection" in lane.faults for lane in self._faulty.values()):
+            boards.update(islice((board for board, *_ in self._lanes if board not in boards), 1))
         return boards
 
-    def carry(self, board: str, direction: Direction, data: bytes, now: int) -> bool:
+    def carry(self, board: str, direction: Direction, data: bytes, now: int, path: int = 0) -> bool:
         """Take a datagram. True if it is to be delivered at once; else it comes out of `due`, or never."""
-        line = self._lines[board, direction]
-        line.recent.append(data)
-        if not line.faults:
+        lane = self._lanes[board, direction, path]
+        lane.recent.append(data)
+        if not lane.faults:
             if self.capture is not None:
-                self.capture.append(Datagram(now, board, direction, data))
+                self.capture.append(Datagram(now, board, direction, data, path))
             return True
-        for delay, copy in self._mishandle(line, data, now):
-            heappush(
-                self._held, (now + delay, next(self._order), Datagram(now + delay, board, direction, copy))
-            )
+        for delay, copy in self._mishandle(lane, data, now):
+            held = Datagram(now + delay, board, direction, copy, path)
+            heappush(self._held, (held.time_ms, next(self._order), held))
         return False
 
     def due(self, now: int) -> list[Datagram]:
         """What a faulty line delivers by now: frames that it held, and frames of its own."""
         arrived = []
-        for (board, direction), line in self._faulty.items():
-            if now >= line.inject_at:
-                line.inject_at = now + _INJECT_EVERY_MS
-                arrived += [Datagram(now, board, direction, data) for data in self._hostile(line, direction)]
+        for (board, direction, path), lane in self._faulty.items():
+            if now >= lane.inject_at:
+                lane.inject_at = now + _INJECT_EVERY_MS
+                hostile = self._hostile(lane, board, direction)
+                arrived += [Datagram(now, board, direction, data, path) for data in hostile]
         while self._held and self._held[0][0] <= now:
             arrived.append(heappop(self._held)[2]._replace(time_ms=now))
         if self.capture is not None:
             self.capture += arrived
         return arrived
 
-    def _mishandle(self, line: _Line, data: bytes, now: int) -> list[tuple[int, bytes]]:
+    def _mishandle(self, lane: _Lane, data: bytes, now: int) -> list[tuple[int, bytes]]:
         """What becomes of a genuine frame: any number of copies, each with a delay."""
         delay, copies, chance = 0, 1, self._random.random
-        for kind, (fault, since) in line.faults.items():
+        for kind, (fault, since) in lane.faults.items():
             in_burst = kind == "bursts" and (now - since) % fault.every < fault.time
             if kind == "partition" or in_burst or (kind == "loss" and chance() < fault.rate):
                 return []
@@ -119,21 +133,23 @@ class Network:
                 data = (int.from_bytes(data) ^ errors).to_bytes(len(data))
         return [(delay, data)] * copies
 
-    def _hostile(self, line: _Line, direction: Direction) -> Iterator[bytes]:
+    def _hostile(self, lane: _Lane, board: str, direction: Direction) -> Iterator[bytes]:
         """Frames that neither end sent. They get through a partition, as an attacker's would."""
-        for kind, (fault, _) in line.faults.items():
-            if kind == "replay" and line.recent:
-                yield next(line.playback, line.recent[0])  # An unwatched line had no recording.
+        for kind, (fault, _) in lane.faults.items():
+            if kind == "replay" and lane.recent:
+                yield next(lane.playback, lane.recent[0])  # An unwatched line had no recording.
             elif kind == "misdirection":
                 others = [
-                    other for (_, way), other in self._lines.items() if way is direction and other is not line
+                    other
+                    for (name, way, _), other in self._lanes.items()
+                    if way is direction and name != board
                 ]
                 if others := [other for other in others if other.recent]:
                     yield self._random.choice(others).recent[-1]
-            elif kind in ("forgery", "flooding") and line.recent:
+            elif kind in ("forgery", "flooding") and lane.recent:
                 from ..wire import hostile  # Scapy is slow to import.
 
                 if kind == "forgery":
-                    yield hostile.forge(line.recent[-1], self._random)
+                    yield hostile.forge(lane.recent[-1], self._random)
                 else:
-                    yield from hostile.flood(line.recent[-1], fault.count, self._random)
+                    yield from hostile.flood(lane.recent[-1], fault.count, self._random)

@@ -10,7 +10,7 @@ from importlib import import_module
 from routelock.central.transport import Address
 
 from ..faults import Direction
-from .network import Network
+from .network import Line, Network
 
 _LARGEST_DATAGRAM = 65_535
 _POLL_S = 0.005
@@ -33,22 +33,22 @@ class Proxy:
     """It works in a thread of its own."""
 
     def __init__(
-        self, boards: Mapping[str, tuple[str, int]], network: Network, clock: Callable[[], int]
+        self, boards: Mapping[Line, tuple[str, int]], network: Network, clock: Callable[[], int]
     ) -> None:
         self._network = network
         self._clock = clock
-        self._relays = {name: _Relay(address) for name, address in boards.items()}
-        self.addresses: dict[str, Address] = {
-            name: relay.facing_host.getsockname() for name, relay in self._relays.items()
+        self._relays = {line: _Relay(address) for line, address in boards.items()}
+        self.addresses: dict[Line, Address] = {
+            line: relay.facing_host.getsockname() for line, relay in self._relays.items()
         }
         """What the control process is given in place of the boards' own."""
         self._selector = selectors.DefaultSelector()
-        for name, relay in self._relays.items():
+        for line, relay in self._relays.items():
             for port, direction in (
                 (relay.facing_host, Direction.TO_BOARD),
                 (relay.facing_board, Direction.FROM_BOARD),
             ):
-                self._selector.register(port, selectors.EVENT_READ, (name, port, direction))
+                self._selector.register(port, selectors.EVENT_READ, (line, port, direction))
         self._closing = not boards
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
@@ -70,16 +70,16 @@ class Proxy:
             with self._network.lock:
                 for key, _ in ready:
                     self._relay(*key.data)
-                for _, name, direction, data in self._network.due(self._clock()):
-                    self._relays[name].deliver(direction, data)
+                for _, name, direction, data, path in self._network.due(self._clock()):
+                    self._relays[name, path].deliver(direction, data)
 
-    def _relay(self, name: str, port: socket.socket, direction: Direction) -> None:
-        relay = self._relays[name]
+    def _relay(self, line: Line, port: socket.socket, direction: Direction) -> None:
+        relay, (name, path) = self._relays[line], line
         with suppress(OSError):
             data, sender = port.recvfrom(_LARGEST_DATAGRAM)
             if direction is Direction.TO_BOARD:
                 relay.peers[Direction.FROM_BOARD] = sender
-            if self._network.carry(name, direction, data, self._clock()):
+            if self._network.carry(name, direction, data, self._clock(), path):
                 relay.deliver(direction, data)
 
 

@@ -103,7 +103,7 @@ class RedundantRig(VirtualRig):
             receiver.inbox.append(message)
             receiver.work(has_mail=True)
 
-    def _to_controller(self, frame: bytes) -> None:
+    def _to_controller(self, frame: bytes, path: int) -> None:
         """A board answers whoever spoke to it, and a stray frame goes to the active controller."""
         board, receiver = source(frame), self.shown
         for machine in self.machines:
@@ -111,7 +111,7 @@ class RedundantRig(VirtualRig):
             if link and link.link.session == frame[_ECHOED_SESSION]:
                 receiver = machine
         if board not in receiver.cut_from_boards:
-            receiver.received.append(frame)
+            receiver.received.append((frame, path))
 
     def _other(self, machine: Machine) -> Machine:
         return self.machines[machine is self.machines[0]]

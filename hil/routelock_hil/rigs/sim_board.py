@@ -22,8 +22,8 @@ class VirtualBoard(ABC):
     board: Board
 
     @abstractmethod
-    def exchange(self, datagrams: list[bytes]) -> list[bytes]:
-        """Run up to the plant's present time, take these datagrams, and return what the board has sent."""
+    def exchange(self, datagrams: list[bytes], path: int = 0) -> list[bytes]:
+        """Run up to the plant's present time, take these datagrams, and return what it has sent by their path."""
 
     @abstractmethod
     def power_off(self) -> None: ...
@@ -56,7 +56,7 @@ class SimBoard(VirtualBoard):
         self._clock_offset = ticks.MASK - random.randrange(60_000)
         self.firmware: ObjectController | None = None
 
-    def exchange(self, datagrams: list[bytes]) -> list[bytes]:
+    def exchange(self, datagrams: list[bytes], path: int = 0) -> list[bytes]:
         now, firmware = (self._plant.now + self._clock_offset) & ticks.MASK, self.firmware
         if firmware is None:
             if self._boots_at is not None and self._plant.now >= self._boots_at:
@@ -67,7 +67,7 @@ class SimBoard(VirtualBoard):
                 self.power_off()
                 self.power_on()
         elif datagrams:
-            return [answer for datagram in datagrams if (answer := firmware.receive(datagram, now))]
+            return [answer for datagram in datagrams if (answer := firmware.receive(datagram, now, path))]
         else:
             firmware.scan(now)
         return []

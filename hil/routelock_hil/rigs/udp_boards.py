@@ -7,6 +7,7 @@ from contextlib import suppress
 from random import SystemRandom
 
 from micropython_oc.frame import KEY_SIZE, MAX_SIZE
+from routelock.central.transport import Address
 
 from ..faults import Direction
 from ..plant import Plant
@@ -14,7 +15,7 @@ from .board_set import BoardSet
 from .choice import RigChoice
 from .design import Design
 from .live import LiveRig
-from .network import Network
+from .network import Line, Network, lines_to
 from .rig import TICK_MS
 from .sim_board import SimBoard
 
@@ -29,22 +30,23 @@ def make_rig(design: Design, choice: RigChoice, seed: int) -> LiveRig:
 class UdpBoards(BoardSet):
     def __init__(self, design: Design, plant: Plant) -> None:
         self.keys = {board.id: os.urandom(KEY_SIZE) for board in design.boards.values()}
-        self.addresses = {}
         self._boards = {
             name: SimBoard(board, plant, self.keys[board.id], SystemRandom())
             for name, board in design.boards.items()
         }
         self._plant = plant
         self._scan_at = 0
-        self._host: dict[str, tuple[str, int]] = {}
+        self._host: dict[Line, tuple[str, int]] = {}
         self._selector = selectors.DefaultSelector()
-        self._sockets: dict[str, socket.socket] = {}
-        for name, board in design.boards.items():
-            self._sockets[name] = port = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._sockets: dict[Line, socket.socket] = {}
+        paths: list[dict[int, Address]] = [{}, {}]
+        for name, path in lines_to(design.boards.values()):
+            self._sockets[name, path] = port = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
             port.bind(("127.0.0.1", 0))
             port.setblocking(False)
-            self._selector.register(port, selectors.EVENT_READ, name)
-            self.addresses[board.id] = port.getsockname()
+            self._selector.register(port, selectors.EVENT_READ, (name, path))
+            paths[path][design.boards[name].id] = port.getsockname()
+        self.addresses, self.second_addresses = paths
 
     def adopt(self, network: Network) -> bool:
         """On a long line, a proxy's thread would cost more than the boards themselves."""
@@ -59,28 +61,29 @@ class UdpBoards(BoardSet):
             for board in self._boards.values():
                 board.exchange([])
         for key, _ in self._selector.select(seconds):
-            name, waiting = key.data, []
+            line, waiting = key.data, []
             with suppress(OSError):  # Nothing more to read.
                 for _ in range(_BURST):
-                    datagram, self._host[name] = self._sockets[name].recvfrom(MAX_SIZE + 1)
+                    datagram, self._host[line] = self._sockets[line].recvfrom(MAX_SIZE + 1)
                     waiting.append(datagram)
             # Every frame has the full state. Answering a backlog would only put a busy machine further behind.
             for datagram in waiting[-1:] if behind else waiting:
-                self._carry(name, Direction.TO_BOARD, datagram)
-        for _, name, direction, datagram in self._network.due(now):
-            self._deliver(name, direction, datagram)
+                self._carry(line, Direction.TO_BOARD, datagram)
+        for _, name, direction, datagram, path in self._network.due(now):
+            self._deliver((name, path), direction, datagram)
 
-    def _carry(self, name: str, direction: Direction, datagram: bytes) -> None:
-        if self._network.carry(name, direction, datagram, self._plant.now):
-            self._deliver(name, direction, datagram)
+    def _carry(self, line: Line, direction: Direction, datagram: bytes) -> None:
+        if self._network.carry(line[0], direction, datagram, self._plant.now, line[1]):
+            self._deliver(line, direction, datagram)
 
-    def _deliver(self, name: str, direction: Direction, datagram: bytes) -> None:
+    def _deliver(self, line: Line, direction: Direction, datagram: bytes) -> None:
+        name, path = line
         if direction is Direction.TO_BOARD:
-            for answer in self._boards[name].exchange([datagram[: MAX_SIZE + 1]]):
-                self._carry(name, Direction.FROM_BOARD, answer)
-        elif name in self._host:
+            for answer in self._boards[name].exchange([datagram[: MAX_SIZE + 1]], path):
+                self._carry(line, Direction.FROM_BOARD, answer)
+        elif line in self._host:
             with suppress(OSError):  # Nobody is left to answer.
-                self._sockets[name].sendto(datagram, self._host[name])
+                self._sockets[line].sendto(datagram, self._host[line])
 
     def power(self, board: str, on: bool) -> None:
         (self._boards[board].power_on if on else self._boards[board].power_off)()

@@ -11,7 +11,7 @@ from routelock.logic import Reason
 from ..faults import Direction, Fault, Unsupported
 from ..plant import Plant
 from .design import Design
-from .network import Network
+from .network import Network, lines_to
 from .rig import TICK_MS, Counters, Rig
 from .sim_board import SimBoard, VirtualBoard
 
@@ -37,8 +37,8 @@ class VirtualRig(Rig):
             name: make_board(board, self.plant, self._keys[board.id], self._random)
             for name, board in self.fitted.items()
         }
-        self.network = Network(self.boards, self._random)
-        self._for_controller: list[bytes] = []
+        self.network = Network(lines_to(self.fitted.values()), self._random)
+        self._for_controller: list[tuple[bytes, int]] = []
         self._commands: list[Command] = []
         self._pressed: list[Command] = []
         self._replies: list[Reply] = []
@@ -53,13 +53,13 @@ class VirtualRig(Rig):
         self._advance(TICK_MS)
         for name, board in self.boards.items():
             if sent := board.exchange([]):
-                self._send(name, sent)
+                self._send(name, sent, 0)
         self._control()
-        for _, name, direction, data in self.network.due(self.plant.now):
+        for _, name, direction, data, path in self.network.due(self.plant.now):
             if direction is Direction.TO_BOARD:
-                self._send(name, self.boards[name].exchange([data]))
+                self._send(name, self.boards[name].exchange([data], path), path)
             else:
-                self._to_controller(data)
+                self._to_controller(data, path)
         self.monitor.check()
 
     def commands(self, commands: list[Command]) -> list[Reply]:
@@ -96,8 +96,8 @@ class VirtualRig(Rig):
     def _cycle(self) -> None:
         now = self.now
         controller = self.controller = self.controller or self.new_controller()
-        for datagram in self._for_controller:
-            controller.receive(datagram, now)
+        for datagram, path in self._for_controller:
+            controller.receive(datagram, now, path)
         self._for_controller = []
         self._poll_devices(controller)
         for number, frame in controller.decide(now, self._commands + self._pressed):
@@ -113,17 +113,18 @@ class VirtualRig(Rig):
 
     def _to_board(self, number: int, frame: bytes) -> None:
         name = self._names[number]
-        if self.network.carry(name, Direction.TO_BOARD, frame, self.plant.now):
-            self._send(name, self.boards[name].exchange([frame]))
+        for path in range(len(self.fitted[name].links)):
+            if self.network.carry(name, Direction.TO_BOARD, frame, self.plant.now, path):
+                self._send(name, self.boards[name].exchange([frame], path), path)
 
-    def _send(self, board: str, frames: list[bytes]) -> None:
+    def _send(self, board: str, frames: list[bytes], path: int) -> None:
         for frame in frames:
-            if self.network.carry(board, Direction.FROM_BOARD, frame, self.plant.now):
-                self._to_controller(frame)
+            if self.network.carry(board, Direction.FROM_BOARD, frame, self.plant.now, path):
+                self._to_controller(frame, path)
 
-    def _to_controller(self, frame: bytes) -> None:
+    def _to_controller(self, frame: bytes, path: int) -> None:
         if self.controller:
-            self._for_controller.append(frame)
+            self._for_controller.append((frame, path))
 
     def _break_process(self, fault: Fault) -> None:
         if fault.kind != "killed":

@@ -39,6 +39,7 @@ from .train_steps import MEASURES, RadioRejected
 from .write import StepData, as_data, step_text
 
 _ASPECT_IN_FULL = "two yellows, the upper flashing"
+_OF_LINKS = ("direction", "path")
 _SETTINGS = ("lamp", "motor", "time", "every", "rate", "count", "ballast", "shunt", *train_reader.SETTINGS)
 
 _Fields = dict[str, Node]
@@ -254,7 +255,7 @@ class StepReader:
         return Occupy(section, occupied) if section else None
 
     def _fault(self, node: Node) -> Step | None:
-        if not (found := self._one_of(node, "'fault'", FAULTS, ("kind",), (*_SETTINGS, "direction", "for"))):
+        if not (found := self._one_of(node, "'fault'", FAULTS, ("kind",), (*_SETTINGS, *_OF_LINKS, "for"))):
             return None
         target, named, fields = found
         name = self._name(named, "'fault'", target)
@@ -270,9 +271,10 @@ class StepReader:
             self._reader.mistake(named, f"point {name} has no motor", "Choose another fault.")
         takes = {
             **FAULTS[target][kind],
-            **({"direction": 1} if target == "link" or (target == "radio" and kind != "handovers") else {}),
+            **(dict.fromkeys(_OF_LINKS, 1) if target == "link" else {}),
+            **({"direction": 1} if target == "radio" and kind != "handovers" else {}),
         }
-        for setting in (*_SETTINGS, "direction"):
+        for setting in (*_SETTINGS, *_OF_LINKS):
             if setting in fields and setting not in takes:
                 fix = f"It takes {', '.join((*takes, 'for'))}."
                 self._reader.mistake(fields[setting], f"the fault '{kind}' has no '{setting}'", fix)
@@ -291,6 +293,7 @@ class StepReader:
         reader = self._reader
         lamps = lamp_bits(self._station.signals[name]) if "lamp" in fields else ()
         direction = reader.keyword(fields.get("direction"), "'direction'", (*Direction, "both"))
+        path = reader.keyword(fields.get("path"), "'path'", ("1", "2", "both"))
         settings = {
             "lamp": reader.keyword(fields.get("lamp"), f"a lamp of signal {name}", lamps),
             "motor": reader.keyword(fields.get("motor"), "'motor'", list(Position)),
@@ -301,6 +304,7 @@ class StepReader:
             "ballast": reader.number(fields.get("ballast"), "'ballast'", *BALLASTS, "ohm-km"),
             "shunt": reader.number(fields.get("shunt"), "'shunt'", *SHUNTS, "ohms"),
             "directions": (direction,) if isinstance(direction, Direction) else None,
+            "path": int(path) if path and path != "both" else None,
         }
         return {key: value for key, value in settings.items() if value}
 

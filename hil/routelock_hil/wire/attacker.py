@@ -37,7 +37,7 @@ class _Recording(NamedTuple):
 
 class Attacker(Network):
     def __init__(self, boards: Iterable[str], random: Random, cycle_ms: int) -> None:
-        super().__init__(boards, random)
+        super().__init__(((board, 0) for board in boards), random)
         self._cycle_ms = cycle_ms
         self._latest: dict[_Line, bytes] = {}
         self._unripe: dict[tuple[_Line, bool], deque[_Recording]] = defaultdict(deque)
@@ -46,8 +46,8 @@ class Attacker(Network):
         self.host_restarts = 0
         self.board_restarts: dict[str, int] = defaultdict(int)
 
-    def carry(self, board: str, direction: Direction, data: bytes, now: int) -> bool:
-        delivered = super().carry(board, direction, data, now)
+    def carry(self, board: str, direction: Direction, data: bytes, now: int, path: int = 0) -> bool:
+        delivered = super().carry(board, direction, data, now, path)
         self._latest[board, direction] = data
         self.record(board, direction, data, now, delivered)
         return delivered

@@ -57,7 +57,7 @@ class _End(Protocol):
 
 def run_campaign(design: Design, frames: int, seed: int = 0) -> Outcome:
     """Send exactly so many hostile frames. Raises `Breach` at the first that does any harm."""
-    return _Campaign(design, frames, seed).run()
+    return _Campaign(design.on_paths(1), frames, seed).run()
 
 
 class _Campaign:

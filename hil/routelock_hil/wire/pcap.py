@@ -17,7 +17,7 @@ from ..rigs.design import Design
 from ..rigs.network import Datagram
 from .udp import ETHERNET, IPV4, UDP, Address, made_up_host
 
-# In the same range as the host's. A board's last two bytes are its id.
+# In the same range as the host's. A board's last two bytes are its id, and its second path has the next port.
 BOARD_ADDRESSES = IPv4Address("198.19.0.0")
 BOARD_PORT = 50159
 PAUSE_MS = 10_000
@@ -36,8 +36,9 @@ class PcapWriter:
     def __init__(self, path: str | Path, design: Design) -> None:
         self._path = str(path)
         self._boards = {
-            name: Address((BOARD_ADDRESSES + board.id).packed, BOARD_PORT)
+            (name, path): Address((BOARD_ADDRESSES + board.id).packed, BOARD_PORT + path)
             for name, board in design.boards.items()
+            for path in (0, 1)
         }
         self._run = 0
         self._run_began = 0
@@ -70,7 +71,7 @@ class PcapWriter:
     def _record(self, datagram: Datagram) -> bytes:
         self._last = self._run_began + datagram.time_ms
         seconds, ms = divmod(self._last, 1000)
-        host, board = made_up_host(self._run), self._boards[datagram.board]
+        host, board = made_up_host(self._run), self._boards[datagram.board, datagram.path]
         sender, receiver = (host, board) if datagram.direction == Direction.TO_BOARD else (board, host)
         packet = _packet(sender, receiver, datagram.data)
         return struct.pack("<IIII", seconds, 1000 * ms, len(packet), len(packet)) + packet

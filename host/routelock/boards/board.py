@@ -5,7 +5,7 @@ from functools import cached_property
 from ipaddress import IPv4Address, IPv4Network
 
 from ..station.hardware import Settings, Terminal, Thing
-from .profile import Profile
+from .profile import LINK_WORDS, Profile
 from .wires import CONTACTS, RELAYS, Wire
 
 
@@ -78,6 +78,10 @@ class Board:
     @property
     def second_ifconfig(self) -> tuple[str, str, str, str]:
         return _ifconfig(self.second_address, self.settings.second_network, None)
+
+    def path_name(self, path: int) -> str:
+        """For people, who count from 1."""
+        return f"path {path + 1} ({LINK_WORDS[self.links[path]]})"
 
     def names(self, kind: str) -> tuple[str, ...]:
         """Its objects of one kind, in their order in a frame."""

@@ -12,6 +12,7 @@ from ..boards.wires import COIL, COUNTING, RELEASE
 from ..logic import Evaluator, Interlocking, Variable
 from ..logic.subjects import Signal
 from ..station import Position
+from .path_watch import PathWatch
 
 _TARGETS = {Position.PLUS: messages.PLUS, Position.MINUS: messages.MINUS}
 _LAMPS = {
@@ -44,6 +45,7 @@ class BoardLink:
         self.applied: bytes | None = None
         """The report that the logic has. A standby is told it by the active controller."""
         self.claimable = False
+        self.paths = PathWatch() if board.second_link else None
         self.diagnostics: dict[str, int] = {}
         """The board's own counters, as last reported."""
         self.round_trip_ms = self.worst_round_trip_ms = 0
@@ -65,8 +67,9 @@ class BoardLink:
             if output is not None:
                 self.outputs[output] = at, messages.ON
 
-    def receive(self, datagram: bytes, now: int) -> None:
-        status = self.link.open(datagram, now)
+    def receive(self, datagram: bytes, now: int, path: int = 0) -> bool:
+        """True if it shows that a path has been lost, or is back."""
+        status = self.link.open(datagram, now, path)
         if status is not None:
             self.round_trip_ms = elapsed(now, self.link.proved_at)
             self.worst_round_trip_ms = max(self.worst_round_trip_ms, self.round_trip_ms)
@@ -75,6 +78,9 @@ class BoardLink:
             self.claimable = bool(flags & messages.CLAIMABLE)
             if index < len(messages.DIAGNOSTICS):
                 self.diagnostics[messages.DIAGNOSTICS[index]] = value
+        if self.paths and (status is not None or self.link.twin):
+            return self.paths.hear(path, self.link.age(frame.echoed_sequence(datagram), now), now)
+        return False
 
     def has_news(self, now: int) -> bool:
         if not self.link.poll(now):

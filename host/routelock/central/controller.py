@@ -70,9 +70,10 @@ class Controller:
         # Boards whose reports are to be read again, though they have not changed.
         self._stale: dict[BoardLink, None] = {}
 
-    def receive(self, datagram: bytes, now: int) -> None:
+    def receive(self, datagram: bytes, now: int, path: int = 0) -> None:
         if link := self.links.get(frame.source(datagram)):
-            link.receive(datagram, now)
+            if link.receive(datagram, now, path):
+                self.publisher.tell_paths(link)
         else:
             self.strays[frame.damage(datagram) or "address"] += 1
 
@@ -168,6 +169,9 @@ class Controller:
         self.time_ms, self.held = inputs.time_ms, snapshot["held"]
         for (number, link), command in zip(self.links.items(), snapshot["commands"], strict=True):
             link.applied, link.command[:] = inputs.boards[number], bytes.fromhex(command)
+            if link.paths:  # A standby hears no board, so it could never end the alarm.
+                link.paths.forget()
+                self.publisher.tell_paths(link)
         for device, reading in zip(self.devices, inputs.readings, strict=True):
             device.applied = reading
         self._pulsed = [self.logic.program.variables[index] for index in snapshot["pulsed"]]

@@ -14,6 +14,9 @@ class PathWatch:
     """A path is judged by the other. While both are silent, that is the link's trouble, and not a path's."""
 
     def __init__(self) -> None:
+        self.forget()
+
+    def forget(self) -> None:
         self.lost = [False, False]
         self._heard_at: int | None = None
         self._silent_ms = [0, 0]

@@ -30,7 +30,7 @@ from .redundancy.post import Post
 from .redundancy.unit import Unit
 from .requests import Clerk
 from .status import ACTIVE, Event
-from .transport import Address, Transport
+from .transport import Address, Paths
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,7 @@ class ControlSetup:
     channels: str = "1oo1"
     peer: tuple[post.Address, post.Address] | None = None
     """Where this controller listens for the other of a pair, and where that one does."""
+    second_addresses: dict[int, Address] = field(default_factory=dict)
 
 
 def run(setup: ControlSetup, ready: Callable[[Message], None]) -> None:
@@ -52,7 +53,7 @@ def run(setup: ControlSetup, ready: Callable[[Message], None]) -> None:
     process = _ControlProcess(setup)
     gc.freeze()
     gc.enable()
-    ready({"feed": process.gateways.port, "udp": process.transport.port})
+    ready({"feed": process.gateways.port, "udp": process.paths.transports[0].port})
     for deadline in process.loop:
         process.wait(deadline)
 
@@ -75,7 +76,7 @@ class _ControlProcess:
         self._clerk = Clerk(self._controller, self._alarms, channels.greetings if channels else {})
         self._events: list[Event] = []
         self._cycles = 0
-        self.transport = Transport(setup.addresses)
+        self.paths = Paths(setup.addresses, setup.second_addresses)
         self.gateways = FeedServer(setup.feed, self._snapshot)
         unit = Unit(self._controller, self, channels)
         self.loop: Waits[NoReturn] = (
@@ -102,11 +103,11 @@ class _ControlProcess:
     def now() -> int:
         return time.monotonic_ns() // 1_000_000
 
-    def from_boards(self) -> Iterable[bytes]:
-        return self.transport.receive()
+    def from_boards(self) -> Iterable[tuple[bytes, int]]:
+        return self.paths.receive()
 
     def to_boards(self, frames: list[tuple[int, bytes]]) -> None:
-        self.transport.send(frames)
+        self.paths.send(frames)
 
     def commands(self) -> list[Command]:
         commands, events = self._clerk.take(self.gateways.requests(), self.now())

@@ -65,6 +65,7 @@ class Publisher:
         self._watchers: dict[Variable, list[_Refresh]] = {}
         self._links = links
         self._afresh = False
+        self.short_of_a_path: set[BoardLink] = set()
         self._put_all("", "", EmergencyReleases=0, MissedCycles=0, Active=True, Redundant=False)
         self._watch(self._station, [area.running for area in areas])
         for link in links:
@@ -126,6 +127,13 @@ class Publisher:
         """The state has been replaced, so the next update looks at everything."""
         self._afresh = True
         self._stopped_by.clear()
+
+    def tell_paths(self, link: BoardLink) -> None:
+        board, lost = link.board, link.paths.lost if link.paths else []
+        (self.short_of_a_path.add if any(lost) else self.short_of_a_path.discard)(link)
+        for path, active in enumerate(lost):
+            text = f"board {board.name} has lost {board.path_name(path)}"
+            self.alarm(Key("Boards", board.name, f"path{path + 1}"), active, text)
 
     def count(self, field: str, more: int) -> None:
         key = Key("", "", field)

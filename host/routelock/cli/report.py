@@ -143,9 +143,8 @@ def _files(design: Design, own: list[Test], options: Namespace) -> dict[str, str
 
 def _command(options: Namespace) -> str:
     """One that gives the same findings again."""
-    flags = {
-        name: getattr(options, name) for name in ("table", "rates", "ber", "sample", "rig", "image", "seed")
-    }
+    names = "table", "rates", "ber", "sample", "rig", "image", "paths", "seed"
+    flags = {name: getattr(options, name) for name in names}
     flags["limit"] = format_duration(options.limit)
     given = (f"--{name}={value}" for name, value in flags.items() if value is not None)
     return shlex.join(["routelock", "report", options.station, *options.scenarios, *given])

@@ -25,6 +25,9 @@ def add_rig(parser: ArgumentParser) -> None:
         "--channels", choices=CHANNELS, default="1oo1", help="vote on the logic in two or three processes"
     )
     parser.add_argument("--standby", action="store_true", help="keep a second controller ready to take over")
+    parser.add_argument(
+        "--paths", type=int, choices=(1, 2), help="paths to each simulated board (default: as in the station)"
+    )
 
 
 def add_peer(parser: ArgumentParser) -> None:
@@ -42,12 +45,12 @@ def add_simulated_rig(parser: ArgumentParser) -> None:
         choices=("sim", "micropython"),
         help="what the firmware runs on (default: sim)",
     )
-    parser.set_defaults(image=None, data=None)
+    parser.set_defaults(image=None, data=None, paths=None)
 
 
 def chosen_rig(options: Namespace) -> RigChoice:
     redundancy = Redundancy(options.channels, options.standby, _peer(options))
-    choice = RigChoice(options.rig, options.image, options.data, redundancy)
+    choice = RigChoice(options.rig, options.image, options.data, redundancy, options.paths)
     if redundancy.peer and not choice.is_bench:
         fix = "Give both machines the same bench file with --rig, or use --standby for a pair on this one."
         raise InputError.of("--peer needs boards that both machines can reach, and these are simulated", fix)

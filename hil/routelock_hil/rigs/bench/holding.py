@@ -37,6 +37,9 @@ class Setup:
         self.hold = _hold(self.bench)
         self.keys = KeyStore(design.station, choice.data).load(design.boards.values())
         self.addresses = {board.id: self.bench.addresses[name] for name, board in design.boards.items()}
+        self.second_addresses = {
+            design.boards[name].id: to for name, to in self.bench.second_addresses.items()
+        }
 
     @contextmanager
     def probe(self) -> Iterator[Probe]:

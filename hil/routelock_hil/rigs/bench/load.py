@@ -5,7 +5,7 @@ from pathlib import Path
 
 from routelock.boards import Board, Profile, load_profile
 from routelock.boards.attached import find
-from routelock.boards.image import UDP_PORT
+from routelock.boards.image import SECOND_UDP_PORT, UDP_PORT
 from routelock.central.transport import Address
 from routelock.reading import InputError, Mapping, Node, Reader, Scalar
 from routelock.reading.problems import quoted
@@ -44,17 +44,19 @@ class _BenchReader:
             raise InputError.of("this is not a bench file", fix, reader.file, reader.root.line)
         top = reader.top("a bench file", FORMAT, (), ("boards", "testers"))
         given = dict(self._by_board(top.get("boards"), "'boards'"))
-        addresses = {
-            name: address
-            for name, board in self._boards.items()
-            if (address := self._address(board, given.get(name), top.get("boards", reader.root)))
-        }
+        first: dict[str, Address] = {}
+        second: dict[str, Address] = {}
+        for name, board in self._boards.items():
+            addresses = self._addresses(board, given.get(name), top.get("boards", reader.root))
+            for path, address in zip((first, second), addresses, strict=False):
+                if address:
+                    path[name] = address
         testers = [self._tester(key, node) for key, node in reader.entries(top.get("testers"), "tester")]
         # Any mistake above may be what left a pin out.
         if testers and not reader.problems:
             self._check_all_wired(top["testers"])
         reader.finish()
-        return BenchSpec(reader.file, addresses, tuple(testers), tuple(self._jumpers))
+        return BenchSpec(reader.file, first, tuple(testers), tuple(self._jumpers), second)
 
     def _by_board(self, node: Node | None, what: str) -> list[tuple[str, Node]]:
         entries = self._reader.entries(node, "board")
@@ -64,21 +66,31 @@ class _BenchReader:
             if self._reader.reference(key, what, "board", self._boards)
         ]
 
-    def _address(self, board: Board, node: Node | None, around: Node) -> Address | None:
-        """The bench file's word, or else the station's."""
-        reader, what = self._reader, f"board {board.name}"
-        if board.address:
-            given = reader.fields(node, what, (), ("address",)).get("address")
-            return self._host(given, what) if given else (str(board.address), UDP_PORT)
-        required = () if board.serial else ("serial",)
-        if given := reader.fields(node, what, required, ("serial",), _EXAMPLES).get("serial"):
-            return self._port(given, what)
-        if board.serial:
-            return self._port(Scalar(around.line, board.serial), what)
-        if node is None:
+    def _addresses(self, board: Board, node: Node | None, around: Node) -> list[Address | None]:
+        """One for each path: the bench file's word, or else the station's."""
+        what = f"board {board.name}"
+        networks = {
+            key: (str(address), port)
+            for key, address, port in (
+                ("address", board.address, UDP_PORT),
+                ("second_address", board.second_address, SECOND_UDP_PORT),
+            )
+            if address
+        }
+        serial = ("serial",) if "serial" in board.links else ()
+        given = self._reader.fields(
+            node, what, () if board.serial else serial, (*networks, *serial), _EXAMPLES
+        )
+        addresses = [
+            self._host(given[key], what, flashed[1]) if key in given else flashed
+            for key, flashed in networks.items()
+        ]
+        if serial and (port := given.get("serial") or (board.serial and Scalar(around.line, board.serial))):
+            addresses.append(self._port(port, what))
+        elif serial and node is None:
             fix = f"Under 'boards:', add '{board.name}: {{serial: {_EXAMPLES['serial']}}}'."
-            reader.mistake(around, f"nothing says which serial port {what} is on", fix)
-        return None
+            self._reader.mistake(around, f"nothing says which serial port {what} is on", fix)
+        return addresses
 
     def _port(self, node: Node | None, what: str) -> str:
         text = self._reader.name(node, f"the port of {what}", limit=500)
@@ -89,12 +101,12 @@ class _BenchReader:
         self._claim(port, f"port {quoted(text)}", what, node)
         return port
 
-    def _host(self, node: Node, what: str) -> Address | None:
+    def _host(self, node: Node, what: str, usual_port: int) -> Address | None:
         if (text := self._reader.text(node, f"the address of {what}")) is None:
             return None
         host, colon, port = text.partition(":")
         try:
-            address = str(ipaddress.IPv4Address(host)), int(port) if colon else UDP_PORT
+            address = str(ipaddress.IPv4Address(host)), int(port) if colon else usual_port
             if 0 < address[1] <= 0xFFFF:
                 self._claim(address, f"address {text}", what, node)
                 return address

@@ -21,7 +21,8 @@ from .model import BenchSpec
 
 def lock(bench: BenchSpec) -> ExitStack:
     """Close the result to free the bench."""
-    places = [*bench.addresses.values(), *(tester.port for tester in bench.testers)]
+    places = [*bench.addresses.values(), *bench.second_addresses.values()]
+    places += (tester.port for tester in bench.testers)
     with ExitStack() as held:
         # In one order, so that of two runs that start together one gets them all.
         for path in sorted({_lock_file(place) for place in places}):

@@ -1,6 +1,6 @@
 """A bench: where its boards are, and which tester pin is wired to which of their pins."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 from routelock.boards import Board, Profile, Terminal, Wire
@@ -71,3 +71,5 @@ class BenchSpec:
     """By board name."""
     testers: tuple[TesterSpec, ...]
     jumpers: tuple[Jumper, ...]
+    second_addresses: dict[str, Address] = field(default_factory=dict)
+    """Of the boards that have a second path."""

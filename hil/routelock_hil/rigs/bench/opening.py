@@ -4,7 +4,7 @@ from ..choice import RigChoice
 from ..design import Design
 from ..live import LiveRig
 from ..rig import RigError
-from .findings import Findings
+from .findings import Findings, Mistake
 from .guided import GuidedRig, have_restored
 from .guided_selftest import guided_self_test
 from .holding import Setup
@@ -37,9 +37,11 @@ def make_service(design: Design, choice: RigChoice) -> LiveRig:
 def check_wiring(design: Design, choice: RigChoice) -> Findings:
     setup = Setup(design, choice)
     with setup.probe() as probe:
-        return (
-            self_test(probe, setup.hold.testers) if setup.bench.testers else guided_self_test(probe, design)
-        )
+        testers = setup.hold.testers
+        findings = self_test(probe, testers) if setup.bench.testers else guided_self_test(probe, design)
+        for cause, fix in probe.dead_paths():
+            findings.add(Mistake.OPEN, cause, fix)
+        return findings
 
 
 def _played(setup: Setup, seed: int) -> PlayedRig:

@@ -23,8 +23,8 @@ class Overheard(BoardSet):
         self._boards: dict[int, Board] = {board.id: board for board in setup.design.boards.values()}
         self._frames: dict[tuple[int, int], tuple[bytes, float]] = {}
         self.keys = setup.keys
-        self._relay = Relay(setup.addresses, self._overhear)
-        self.addresses = self._relay.addresses
+        self._relays = [Relay(path, self._overhear) for path in (setup.addresses, setup.second_addresses)]
+        self.addresses, self.second_addresses = (relay.addresses for relay in self._relays)
 
     def serve(self, seconds: float) -> None:
         time.sleep(seconds)
@@ -34,7 +34,8 @@ class Overheard(BoardSet):
         (self.off.discard if on else self.off.add)(board)
 
     def close(self) -> None:
-        self._relay.close()
+        for relay in self._relays:
+            relay.close()
 
     def read(self) -> tuple[Status, Orders]:
         """What the boards have lately reported, and what those whose links are up have been told."""

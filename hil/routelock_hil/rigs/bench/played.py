@@ -60,8 +60,10 @@ class _PlayedBoards(BoardSet):
         self._drive(self._testers.levels)
         self._play()
         self.keys = setup.keys
-        self._relay = Relay({board: to for board, to in setup.addresses.items() if isinstance(to, str)})
-        self.addresses = setup.addresses | self._relay.addresses
+        paths = setup.addresses, setup.second_addresses
+        self._relays = [Relay({n: to for n, to in path.items() if isinstance(to, str)}) for path in paths]
+        self.addresses = setup.addresses | self._relays[0].addresses
+        self.second_addresses = setup.second_addresses | self._relays[1].addresses
 
     def serve(self, seconds: float) -> None:
         self._play()
@@ -83,7 +85,8 @@ class _PlayedBoards(BoardSet):
             time.sleep(_RESET_S)
 
     def close(self) -> None:
-        self._relay.close()
+        for relay in self._relays:
+            relay.close()
         self._testers.put({})
 
     def _drive(self, levels: dict[Jumper, int]) -> None:

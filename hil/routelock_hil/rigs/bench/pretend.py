@@ -128,9 +128,12 @@ class PretendBench:
 
     def _reached(self, board: Board) -> dict[str, str]:
         device = "board", board.name
-        if not board.profile.networked:
-            return {"serial": self.ports[device]}
-        return {"address": "{}:{}".format(*self._processes[device].address)}
+        reached = {"serial": self.ports[device]} if "serial" in board.links else {}
+        if board.address:
+            reached["address"] = "{}:{}".format(*self._processes[device].address)
+        if board.second_address:
+            reached["second_address"] = "{}:{}".format(*self._processes[device].second_address)
+        return reached
 
     def _run(self) -> None:
         with selectors.DefaultSelector() as selector:

@@ -11,7 +11,7 @@ from micropython_oc.link import Link
 from micropython_oc.signal import HEADS
 from routelock.boards import HOST_ID, Board, Terminal, configuration
 from routelock.boards.wires import head
-from routelock.central.transport import Transport
+from routelock.central.transport import Address, Paths
 from routelock.reading import InputError
 from routelock.station import Position, Signal, Station
 
@@ -48,6 +48,8 @@ class _End:
         )
         self.command = bytearray(sizes[frame.COMMAND])
         self.state: bytes | None = None
+        self.unheard = set(range(len(board.links)))
+        """The paths by which no answer has come."""
 
 
 class Probe:
@@ -60,13 +62,16 @@ class Probe:
         self._bench = bench
         self._ends = {board.id: _End(self.station, board, keys[board.id]) for board in design.boards.values()}
         self._wired = {wire.terminal for board in design.boards.values() for wire in board.inputs}
-        self._transport = Transport({n: bench.addresses[end.board.name] for n, end in self._ends.items()})
+        self._addresses = bench.addresses, bench.second_addresses
+        self._paths = Paths(
+            *({design.boards[name].id: to for name, to in path.items()} for path in self._addresses)
+        )
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._transport.close()
+        self._paths.close()
 
     @property
     def silent(self) -> list[str]:
@@ -87,6 +92,11 @@ class Probe:
             end = max(silent, key=lambda end: bool(self._known_trouble(end)))
             cause, fix = self._known_trouble(end) or self._silence(end.board.name)
             raise InputError.of(f"board {end.board.name} {cause}", fix, self._bench.file)
+
+    def dead_paths(self) -> list[tuple[str, str]]:
+        """Of boards that are online, each path that does not answer, as a cause and a fix."""
+        self.run_until(lambda: not any(end.unheard for end in self._ends.values()), _ANSWER_S)
+        return [self._dead_path(end.board, path) for end in self._ends.values() for path in end.unheard]
 
     def show(self, patterns: Mapping[str, int]) -> None:
         """Every other signal is put to stop."""
@@ -134,15 +144,14 @@ class Probe:
         return True
 
     def cycle(self) -> None:
-        self._transport.send(
-            [(n, end.link.seal(bytes(end.command), _now())) for n, end in self._ends.items()]
-        )
+        self._paths.send([(n, end.link.seal(bytes(end.command), _now())) for n, end in self._ends.items()])
         time.sleep(_CYCLE_S)
-        for datagram in self._transport.receive():
-            if (end := self._ends.get(frame.source(datagram))) and (
-                status := end.link.open(datagram, _now())
-            ):
-                end.state = status[messages.HEADING_SIZE :] if status[0] & messages.READY else None
+        for datagram, path in self._paths.receive():
+            if end := self._ends.get(frame.source(datagram)):
+                if status := end.link.open(datagram, _now(), path):
+                    end.state = status[messages.HEADING_SIZE :] if status[0] & messages.READY else None
+                if status or end.link.twin:
+                    end.unheard.discard(path)
         self.status = Status()
         for end in self._ends.values():
             if not end.link.poll(_now()):
@@ -154,17 +163,28 @@ class Probe:
     def _known_trouble(self, end: _End) -> tuple[str, str] | None:
         if end.link.peer_configuration != end.digest:
             return "was flashed for another station, or another version of it", "Run 'routelock flash' again."
-        if problem := self._transport.problem(end.board.id):  # It names its own remedy.
+        # The problem names its own remedy. With two paths, the other may yet answer.
+        if not end.board.second_link and (problem := self._paths.transports[0].problem(end.board.id)):
             return f"cannot be reached: {problem}", "Then try again."
         return None
 
+    def _dead_path(self, board: Board, path: int) -> tuple[str, str]:
+        where = _where(self._addresses[path][board.name])
+        cause = f"board {board.name} does not answer on {board.path_name(path)}"
+        if problem := self._paths.transports[path].problem(board.id):
+            return f"{cause}: {problem}", "Then try again."
+        return f"{cause}, at {where}", "Check its cable, and that the board was flashed with both its paths."
+
     def _silence(self, board: str) -> tuple[str, str]:
-        address = self._bench.addresses[board]
-        where = address if isinstance(address, str) else "{}:{}".format(*address)
+        where = " or ".join(_where(path[board]) for path in self._addresses if board in path)
         reset = any(jumper.terminal == reset_wire(board).terminal for jumper in self._bench.jumpers)
         wires = ", its cable and its reset wire" if reset else " and its cable"
         fix = f"Check its power{wires}, and that it was flashed with the keys in use here (--data)."
         return f"does not answer at {where}", fix
+
+
+def _where(address: Address) -> str:
+    return address if isinstance(address, str) else "{}:{}".format(*address)
 
 
 def _now() -> int:

@@ -98,7 +98,7 @@ class _Boards(BoardSet):
 
     def __init__(self, setup: Setup) -> None:
         self.keys = setup.keys
-        self.addresses = setup.addresses
+        self.addresses, self.second_addresses = setup.addresses, setup.second_addresses
 
     def serve(self, seconds: float) -> None:
         time.sleep(seconds)

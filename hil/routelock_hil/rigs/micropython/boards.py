@@ -12,6 +12,7 @@ from typing import Any
 from micropython_oc import serial_line
 from micropython_oc.frame import KEY_SIZE, MAX_SIZE
 from routelock.boards.image import board_files
+from routelock.central.transport import Address
 
 from ...plant import Plant
 from ..board_set import BoardSet
@@ -25,22 +26,24 @@ from .racks import Racks
 # More boards than this are put in racks. If they cannot be, an idle one wakes once a cycle, and not for every scan.
 _MANY = 32
 # Our descriptors for each board, with room for the proxy's.
-_DESCRIPTORS = 8
+_DESCRIPTORS = 12
 _NOTES_KEPT = 50
 
 
 def make_rig(design: Design, choice: RigChoice, seed: int) -> LiveRig:
     interpreter()
     _allow_descriptors(_DESCRIPTORS * len(design.boards))
-    # A process has one console, so a board whose link is its console needs a process of its own.
-    racked = len(design.boards) > _MANY and all(board.profile.networked for board in design.boards.values())
+    # A process has one console, and a rack's slot one socket, so any other board needs a process of its own.
+    plain = all(board.profile.networked and not board.second_link for board in design.boards.values())
+    racked = plain and len(design.boards) > _MANY
     return LiveRig(design, Racks if racked else MicroPythonBoards, seed)
 
 
 class MicroPythonBoards(BoardSet):
     def __init__(self, design: Design, plant: Plant) -> None:
         self.keys = {board.id: os.urandom(KEY_SIZE) for board in design.boards.values()}
-        self.addresses = {}
+        paths: list[dict[int, Address]] = [{}, {}]
+        self.addresses, self.second_addresses = paths
         self.processes: dict[str, BoardProcess] = {}
         self.notes: dict[str, deque[str]] = {}
         """The latest lines of text on each board's console."""
@@ -60,11 +63,12 @@ class MicroPythonBoards(BoardSet):
                 console = _Console(process)
                 self.notes[name] = console.notes
                 self._selector.register(console.stream, selectors.EVENT_READ, console.hear)
-                self.addresses[board.id] = process.address
-                if not board.profile.networked:
-                    bridge = resources.enter_context(console.bridge())
-                    self._selector.register(bridge, selectors.EVENT_READ, console.forward)
-                    self.addresses[board.id] = bridge.getsockname()
+                for path, link in enumerate(board.links):
+                    paths[path][board.id] = process.second_address if path else process.address
+                    if link == "serial":
+                        bridge = resources.enter_context(console.bridge())
+                        self._selector.register(bridge, selectors.EVENT_READ, console.forward)
+                        paths[path][board.id] = bridge.getsockname()
                 wired.set_inputs()
                 process.power_on()
             self._resources = resources.pop_all()
@@ -106,7 +110,7 @@ class _WiredBoard:
 
 
 class _Console:
-    """A board's serial port. If that is its link, it is bridged to UDP, where the proxy can break it."""
+    """A board's serial port. If that is a path, it is bridged to UDP, where the proxy can break it."""
 
     def __init__(self, process: BoardProcess) -> None:
         assert process.console

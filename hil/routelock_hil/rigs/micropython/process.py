@@ -13,7 +13,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from micropython_oc import ticks
-from routelock.boards.image import Wifi
+from routelock.boards.image import SECOND_UDP_PORT, Wifi
 from routelock.reading import InputError
 
 # Values of `machine.reset_cause()`.
@@ -27,6 +27,9 @@ FAKES = Path(__file__).with_name("fake")
 _FEED_MS = 100
 _SOUND_STATE = {"stalled": False, "cable": True, "send_error": 0, "clock": None}
 _RESET_STATE = {"active": False, "addressed": False, "wedged": False, "ssid": "", "dozing": True}
+# A radio beside Ethernet has its own.
+_SOUND_STATE["second_cable"] = True
+_RESET_STATE |= {f"second_{name}": value for name, value in _RESET_STATE.items()}
 START_STATE = _SOUND_STATE | _RESET_STATE
 _WRAP_AFTER_MS = 4000
 
@@ -94,6 +97,7 @@ class BoardProcess:
             console = far.fileno()
         self._far_console = console
         self.address: tuple[str, int] = self._resources.enter_context(reserve_port()).getsockname()
+        self.second_address: tuple[str, int] = self._resources.enter_context(reserve_port()).getsockname()
 
     @property
     def pid(self) -> int | None:
@@ -191,6 +195,7 @@ class BoardProcess:
         setup = asdict(self.chip) | {
             "line": self._far_line.fileno(),
             "udp_port": self.address[1],
+            "second_udp_ports": [SECOND_UDP_PORT, self.second_address[1]],
             "reset_cause": cause,
             "feed_ms": _FEED_MS,
         }

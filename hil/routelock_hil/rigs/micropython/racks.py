@@ -85,7 +85,7 @@ class Racks(BoardSet):
         for key, _ in self._selector.select(seconds):
             for message in key.data.hear():
                 self._hear(*message)
-        for _, name, direction, datagram in self._network.due(self._plant.now):
+        for _, name, direction, datagram, _ in self._network.due(self._plant.now):
             self._deliver(name, direction, datagram)
         self._set_inputs()
 

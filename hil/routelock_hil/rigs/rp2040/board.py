@@ -24,7 +24,7 @@ class PicoBoard(VirtualBoard):
         self._sensed: int | None = None
         self._driven: list[bool | None] = []
 
-    def exchange(self, datagrams: list[bytes]) -> list[bytes]:
+    def exchange(self, datagrams: list[bytes], path: int = 0) -> list[bytes]:
         while self._ran_until < self._plant.now:
             step = min(_STEP_MS, self._plant.now - self._ran_until)
             self._sense()

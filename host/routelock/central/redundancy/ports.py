@@ -18,9 +18,11 @@ Waits = Generator[int, None, Result]
 class Site(Protocol):
     def now(self) -> int: ...
 
-    def from_boards(self) -> Iterable[bytes]: ...
+    def from_boards(self) -> Iterable[tuple[bytes, int]]:
+        """Each datagram with the path that it came by."""
 
-    def to_boards(self, frames: list[tuple[int, bytes]]) -> None: ...
+    def to_boards(self, frames: list[tuple[int, bytes]]) -> None:
+        """Each frame goes by every path to its board."""
 
     def commands(self) -> list[Command]:
         """Those given since the last cycle. `publish` answers them."""

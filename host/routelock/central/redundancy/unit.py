@@ -70,8 +70,8 @@ class Unit:
 
     def listen(self) -> None:
         receive, now = self.controller.receive, self.site.now
-        for datagram in self.site.from_boards():
-            receive(datagram, now())
+        for datagram, path in self.site.from_boards():
+            receive(datagram, now(), path)
 
     def gather(self) -> Inputs:
         self._commands = self.site.commands() if self.active else ()
@@ -132,4 +132,4 @@ class Unit:
             publisher.alarm(Key("", "", identity), identity in alarms, alarms.get(identity, ""))
         self._alarms = alarms
         publisher.put(ACTIVE, self.active)
-        publisher.put(REDUNDANT, whole)
+        publisher.put(REDUNDANT, whole and not publisher.short_of_a_path)

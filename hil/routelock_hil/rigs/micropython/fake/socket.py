@@ -16,11 +16,14 @@ class socket:
         self.close = self.real.close
 
     def bind(self, address):
-        self.real.bind(getaddrinfo("127.0.0.1", wiring.setup["udp_port"])[0][-1])
+        asked, given = wiring.setup["second_udp_ports"]
+        second = bytes(address) == bytes(getaddrinfo("0.0.0.0", asked)[0][-1])
+        self._which = network.SECOND if second else ""
+        self.real.bind(getaddrinfo("127.0.0.1", given if second else wiring.setup["udp_port"])[0][-1])
 
     def recvfrom(self, size):
         received = self.real.recvfrom(size)
-        if not network.carries():
+        if not network.carries(self._which):
             raise OSError(errno.EAGAIN)
         return received
 
