@@ -32,6 +32,8 @@ class Case:
     name: str
     write: Callable[[Script], None]
     real_timers: bool = False
+    needs_restart: bool = False
+    """A standby would take over, and so prevent it."""
 
     @property
     def file_name(self) -> str:

@@ -1,6 +1,7 @@
 """Each point, signal and axle counter on its own, and each station after a restart."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from routelock.boards.wires import lamp_bits
 from routelock.reading import format_duration
@@ -42,8 +43,9 @@ def cases(design: Design) -> Iterator[Case]:
         if not route.automatic
     }
     for route in reversed(firsts.values()):
-        yield case(f"{route.name}: is locked after a restart, until that is confirmed", restarts, route, True)
-        yield case(f"{route.name}: is locked after a restart, for the approach time", restarts, route, False)
+        for until, confirmed in ("until that is confirmed", True), ("for the approach time", False):
+            test = case(f"{route.name}: is locked after a restart, {until}", restarts, route, confirmed)
+            yield replace(test, needs_restart=True)
 
 
 def is_thrown(script: Script, name: str, to: Position) -> None:

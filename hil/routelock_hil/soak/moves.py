@@ -3,6 +3,7 @@
 from random import Random
 
 from routelock.boards.wires import lamp_bits
+from routelock.central.redundancy import CHANNELS
 from routelock.reading import format_duration, parse_duration
 from routelock.routes import Route, RouteKind
 from routelock.station import Position, Track
@@ -160,6 +161,8 @@ class Chooser:
     def _equipment_fault(self) -> StepData | None:
         random = self._random
         target = random.choices(("link", "board", "controller"), (6, 3, 1))[0]
+        if target == "controller" and self._rig.redundancy:
+            return self._process_fault()
         if target == "controller":
             return {"fault": {target: "central", "kind": "killed"}}
         fault = {target: random.choice(list(self._rig.fitted)), "kind": random.choice(list(FAULTS[target]))}
@@ -171,6 +174,15 @@ class Chooser:
                 "for": self._duration(_LONGEST_STALL_MS if fault["kind"] == "stalled" else 8000),
             }
         }
+
+    def _process_fault(self) -> StepData:
+        redundancy = self._rig.redundancy
+        things = [("controller", name) for name in ("central", "standby")[: 1 + redundancy.paired]]
+        target, name = self._random.choice(
+            things + [("channel", each) for each in CHANNELS[redundancy.channels]]
+        )
+        kind = self._random.choice(list(FAULTS[target]))
+        return {"fault": {target: name, "kind": kind, "for": self._duration(3000)}}
 
     def _wait(self) -> StepData:
         return {"wait": self._duration(15_000)}

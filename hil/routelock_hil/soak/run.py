@@ -9,7 +9,7 @@ from routelock.reading import format_duration, parse_duration
 
 from ..monitor import Violation
 from ..rigs import Design, Rig
-from ..rigs.virtual import VirtualRig
+from ..rigs.choice import RigChoice
 from ..scenarios import Outcome, Result, Session
 from ..scenarios.reader import read_step
 from ..scenarios.steps import Give, KeepCalling
@@ -17,6 +17,7 @@ from ..scenarios.write import StepData, step_text
 from .moves import Chooser, Rulebook
 
 _MOST_SHRINK_RUNS = 600
+_SIM = RigChoice()
 
 
 @dataclass
@@ -39,7 +40,7 @@ def soak(rig: Rig, seed: int, duration_ms: int) -> Soak:
     return _play(rig, steps(), f"Soak with seed {seed}")
 
 
-def shrink(failed: Soak, design: Design, seed: int) -> Soak:
+def shrink(failed: Soak, design: Design, seed: int, choice: RigChoice = _SIM) -> Soak:
     """The fewest and shortest steps found that break the same rule on `sim`. `failed` itself if none do."""
     assert failed.violation
     rule, best, runs = failed.violation.rule, failed, 0
@@ -49,7 +50,7 @@ def shrink(failed: Soak, design: Design, seed: int) -> Soak:
         runs += 1
         if runs > _MOST_SHRINK_RUNS or not steps:
             return False
-        with VirtualRig(design, seed) as rig:
+        with choice.virtual(design, seed) as rig:
             rig.start()
             again = _play(rig, iter(steps), failed.result.name)
         if again.violation and again.violation.rule == rule:

@@ -214,7 +214,7 @@ class Controller:
         if not self.held or command.verb is Verb.BLOCK:
             return button(self.logic, command, self._areas)
         if command.verb is Verb.CONFIRM:
-            return Reason("too few channels are running yet")
+            return Reason("the controller cannot start again yet: wait for its channels, and confirm again")
         return Reason(f"the interlocking is stopped: {self.held}")
 
     def _reply(self, pressed: Button | Reason) -> Reply:

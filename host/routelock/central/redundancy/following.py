@@ -16,6 +16,7 @@ def follow(pair: Pair, offer: Message) -> Waits[str]:
     unit, peer, term = pair.unit, pair.peer, offer["term"]
     controller, now = unit.controller, unit.site.now
     controller.restore(offer["state"])
+    unit.stopped_at = now()  # If the leader is stopped, it was no later than this.
     if unit.voter:
         unit.voter.begin_from(controller.state)
     step, armed, seats = 0, False, Seats()

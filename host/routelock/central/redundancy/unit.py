@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import NoReturn
 
+from micropython_oc.link import TIMEOUT_MS
+
 from ...logic import Reason
 from ..commands import Command, Reply
 from ..controller import Controller, Cycle
@@ -28,6 +30,7 @@ class Unit:
         self._commands: Sequence[Command] = ()
         self._alarms: dict[str, str] = {}
         self._due = 0
+        self.stopped_at = site.now()
 
     def alone(self) -> Waits[NoReturn]:
         """The loop of a controller that has no standby."""
@@ -76,7 +79,10 @@ class Unit:
     def gather(self) -> Inputs:
         self._commands = self.site.commands() if self.active else ()
         self.listen()
-        return self.controller.gather(self.site.now(), self._commands, may_release=self.fit)
+        now = self.site.now()
+        # A board that did not hear of the stop holds its old outputs until it times out.
+        may_release = bool(self.controller.held) and self.fit and now - self.stopped_at >= TIMEOUT_MS
+        return self.controller.gather(now, self._commands, may_release)
 
     def run(self, inputs: Inputs) -> Waits[bool]:
         """One cycle of the logic. False if the channels do not bear it out, and so nothing of it may leave."""
@@ -94,6 +100,7 @@ class Unit:
     def hold(self, reason: str) -> None:
         """A standby may yet carry out the commands that this leaves unanswered."""
         self.controller.hold(reason)
+        self.stopped_at = self.site.now()
         if self._commands:
             self._refuse(self._commands, f"the controller stopped before it could answer: {reason}", _NOTHING)
             self._commands = ()

@@ -24,7 +24,7 @@ def run_soak(design: Design, choice: RigChoice, seed: int, duration_ms: int, rep
     if not run.violation:
         return
     print("Shrinking the failure...", flush=True)
-    short = shrink(run, design, seed)
+    short = shrink(run, design, seed, choice)
     note = f"The monitor saw {short.violation}.\nIt was found by a soak. Run it with --seed {seed}."
     text = scenario_text(f"Soak with seed {seed}", short.steps, note=note)
     names = (Path(f"soak-{seed}{f'-{number}' * (number > 1)}.yaml") for number in count(1))
