@@ -100,7 +100,9 @@ class _Genealogy:
         self._tip, self._commander = state, commander
 
 
-class _Rig(RedundantRig):
+class WatchedPair(RedundantRig):
+    """A tick raises `SplitBrain`."""
+
     def __init__(self, design: Design, channels: str, seed: int) -> None:
         self.genealogy = _Genealogy()
         super().__init__(design, Redundancy(channels, standby=True), seed)
@@ -122,7 +124,7 @@ class _Rig(RedundantRig):
 
 def run_partitions(design: Design, seed: int, duration_ms: int, channels: str = "1oo1") -> Counter[str]:
     """Raises `SplitBrain`. Returns how much happened."""
-    rig, random, tally = _Rig(design, channels, seed), Random(seed), Counter[str]()
+    rig, random, tally = WatchedPair(design, channels, seed), Random(seed), Counter[str]()
     rig.start()
     routes = [name for name, route in design.table.items() if not route.automatic]
     end = rig.now + duration_ms

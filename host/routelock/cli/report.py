@@ -83,7 +83,7 @@ def main(options: Namespace) -> int:
     counts = station_counts(station, list(design.boards.values()))
     hazard = None if options.rates is None else load_hazard(options.rates, counts)
     own = chosen_tests(design, options.scenarios, None) if options.scenarios else []
-    available = chosen_tests(design, [], None)
+    available = chosen_tests(design, [], None, options.standby)
     generated = _sample(available, options.sample, options.seed)
     facts = identify(
         Run(design, options.rig, options.seed, []), _files(design, own, options), _command(options)

@@ -59,7 +59,11 @@ def main(options: Namespace) -> int:
         raise InputError.of("--soak makes its own steps", "Leave out the scenarios and --select.")
     if options.write and options.scenarios:
         raise InputError.of("--write writes the generated tests", "Leave out the scenarios.")
-    tests = [] if options.soak is not None else chosen_tests(design, options.scenarios, options.select)
+    tests = (
+        []
+        if options.soak is not None
+        else chosen_tests(design, options.scenarios, options.select, options.standby)
+    )
     warn(design.table.warnings())
     warn(unwired(design.station, list(design.boards.values())))
     if options.list:

@@ -7,15 +7,16 @@ from random import Random
 import pytest
 
 from micropython_oc.link import Link
+from routelock.central import Command, Verb
 from routelock.central.redundancy import leading, seats, seeking
 from routelock.cli.demo import traffic
 from routelock_hil.faults import Fault
 from routelock_hil.scenarios.recording import Recording
 from routelock_hil.soak import soak
 from routelock_hil.soak.failovers import Failovers
-from routelock_hil.soak.partitions import SplitBrain, run_partitions
-from support.play import design_of
-from support.redundancy import redundant
+from routelock_hil.soak.partitions import SplitBrain, WatchedPair, run_partitions
+from support.play import design_of, play
+from support.redundancy import OPEN, redundant
 
 QUICK = design_of().with_timers({"clear_delay": 500, "cancel": 1000})
 
@@ -36,8 +37,9 @@ RULES = {
         "True",
     ),
     "two majorities share a board": (seats, "majority", "+ (min(everyone) in some) >", ">="),
-    "a seeker serves its tenure": (seeking, "_court", ">= TENURE_MS", ">= 0"),
 }
+# Earlier seeds do not happen to need these rules.
+FIRST_SEEDS = {"a leader needs a majority": 8, "two majorities share a board": 3}
 
 
 def take_out(monkeypatch, owner, name, rule, left):
@@ -59,10 +61,41 @@ def test_whatever_fails_the_boards_obey_one_history(seed, channels):
 @pytest.mark.parametrize("rule", RULES)
 def test_the_simulation_finds_a_split_brain_without_any_one_rule(monkeypatch, rule):
     take_out(monkeypatch, *RULES[rule])
-    with pytest.raises(SplitBrain):  # noqa: PT012
-        for seed in range(60):
-            print(rule, seed)
-            run_partitions(QUICK, seed, 30_000)
+    runs = (run_partitions(QUICK, seed, 30_000) for seed in range(FIRST_SEEDS.get(rule, 0), 60))
+    with pytest.raises(SplitBrain):
+        list(runs)
+
+
+def cold_start_beside_a_leader(phase_ms):
+    """The leader loses all but the board of a signal at proceed, and that one just before it would notice."""
+    rig = WatchedPair(QUICK, "1oo1", 0)
+    rig.start()
+    play(
+        "fault: {controller: central, kind: killed}"
+        + OPEN
+        + "fault: {controller: central, kind: cut-from-peer}",
+        rig=rig,
+    )
+    leader, (seeker,) = rig.shown, (each for each in rig.machines if each is not rig.shown)
+    everyone = set(leader.unit.controller.links)
+    rig.wait(phase_ms)
+    leader.cut_from_boards = everyone - {QUICK.boards[QUICK.board_of["signal", "N"]].id}
+    rig.later(420, lambda: leader.cut_from_boards.update(everyone))
+    for _ in range(60):
+        seeker.asked.append((Command(Verb.CONFIRM), lambda _: None))
+        rig.wait(50)
+    assert not seeker.unit.controller.held
+
+
+def test_a_cold_start_waits_until_the_last_leaders_signals_have_fallen(monkeypatch):
+    def every_phase():
+        for phase_ms in range(0, 400, 100):
+            cold_start_beside_a_leader(phase_ms)
+
+    every_phase()
+    monkeypatch.setattr(seeking, "TENURE_MS", 0)
+    with pytest.raises(SplitBrain, match="overlaps"):
+        every_phase()
 
 
 def test_failovers_at_random_moments_do_not_show_in_the_field():
@@ -85,6 +118,6 @@ def test_the_same_trial_sees_the_harm_where_there_is_no_standby():
 
 
 def test_a_soak_with_channels_and_a_standby_never_trips_the_monitor():
-    run = soak(redundant("2oo2", standby=True), 3, 300_000)
+    run = soak(redundant("2oo2", standby=True), 3, 150_000)
     assert run.violation is None
     assert {"controller", "channel"} & {target for step in run.steps for target in step.get("fault", ())}

@@ -22,14 +22,19 @@ class Test(NamedTuple):
     case: Case | None = None
 
 
-def chosen_tests(design: Design, paths: list[str], patterns: list[str] | None) -> list[Test]:
+def chosen_tests(
+    design: Design, paths: list[str], patterns: list[str] | None, paired: bool = False
+) -> list[Test]:
+    """A `paired` controller does not restart as a lone one does, so those generated tests are left out."""
     if paths:
         tests = [Test(each.name, design, partial(_same, each)) for each in _load(paths, design)]
     else:
         # The user's conditions may hold any signal at stop, and only their author knows when they should not.
         plain = design.without_user_logic()
         tests = [
-            Test(case.name, plain, partial(case.scenario, plain), case) for case in acceptance_tests(plain)
+            Test(case.name, plain, partial(case.scenario, plain), case)
+            for case in acceptance_tests(plain)
+            if not (paired and case.needs_restart)
         ]
         if not tests:
             raise InputError.of("the station has no route, point or signal to test", "Add signals to it.")
