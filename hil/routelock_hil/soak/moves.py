@@ -68,7 +68,7 @@ class Chooser:
         return {"set": self._random.choice(self._routes).name} if self._routes else None
 
     def _withdraw(self) -> StepData | None:
-        held = [route.name for route in _held(self._rig)]
+        held = [route.name for route in held_routes(self._rig)]
         return (
             {self._random.choice(("cancel", "cancel", "release")): self._random.choice(held)}
             if held
@@ -231,7 +231,7 @@ class Rulebook:
     def _allows_detection_fault(self, section: str, ms: int) -> bool:
         """One at a time, and never where a single section's word is all the evidence of a passage."""
         rig = self._rig
-        for route in _held(rig):
+        for route in held_routes(rig):
             onto_vehicles = route.kind is RouteKind.SHUNT and "occupied" in observe(
                 rig, "section", route.sections[-1]
             )
@@ -243,7 +243,7 @@ class Rulebook:
         return True
 
 
-def _held(rig: Rig) -> list[Route]:
+def held_routes(rig: Rig) -> list[Route]:
     return [route for route in rig.design.table.values() if observe(rig, "route", route.name)[0] == "locked"]
 
 

@@ -14,6 +14,7 @@ from ..scenarios import Outcome, Result, Session
 from ..scenarios.reader import read_step
 from ..scenarios.steps import Give, KeepCalling
 from ..scenarios.write import StepData, step_text
+from .line import LineChooser, LineRulebook
 from .moves import Chooser, Rulebook
 
 _MOST_SHRINK_RUNS = 600
@@ -31,7 +32,8 @@ class Soak:
 
 def soak(rig: Rig, seed: int, duration_ms: int) -> Soak:
     """On a started rig, until the time is up or the monitor fires."""
-    chooser, end = Chooser(rig, Random(seed)), rig.now + duration_ms
+    chooser = (LineChooser if _has_line(rig) else Chooser)(rig, Random(seed))
+    end = rig.now + duration_ms
 
     def steps() -> Iterator[StepData]:
         while rig.now < end:
@@ -77,8 +79,12 @@ def shrink(failed: Soak, design: Design, seed: int, choice: RigChoice = _SIM) ->
     return best
 
 
+def _has_line(rig: Rig) -> bool:
+    return ("key", "radio_block") in rig.design.station.places
+
+
 def _play(rig: Rig, steps: Iterator[StepData], name: str) -> Soak:
-    session, rulebook = Session(rig, name), Rulebook(rig)
+    session, rulebook = Session(rig, name), (LineRulebook if _has_line(rig) else Rulebook)(rig)
     run = Soak(session.result)
     trains: dict[str, None] = {}
     for step in steps:

@@ -21,6 +21,8 @@ def run_soak(design: Design, choice: RigChoice, seed: int, duration_ms: int, rep
     print(
         f"{counted(len(run.steps), 'step')}: {', '.join(f'{n} {what}' for what, n in run.tally.most_common())}"
     )
+    if runs := [journey.samples[-1].distance_m for journey in rig.journeys]:
+        print(f"Equipped trains ran {sum(runs) / 1000:.1f} km in their last {counted(len(runs), 'journey')}")
     if not run.violation:
         return
     print("Shrinking the failure...", flush=True)
