@@ -28,6 +28,22 @@ class _Told:
     alarms: frozenset[Alarm] = field(default_factory=frozenset)
 
 
+def describe(cab: Cab, plant: Plant) -> str:
+    """For the console."""
+    train, outputs, end = cab.train, cab.outputs, cab.train.authority_at(plant.now)
+    words = [
+        f"train {train.name}: on {train.pieces[-1].element} at {train.speed / KMH:.0f} km/h",
+        f"permitted {outputs.permitted / KMH:.0f}",
+    ]
+    if cab.equipment.radio:
+        words.append("no authority" if end is None else f"authority {max(end - train.head, 0):.0f} m")
+    if cab.equipment.cab:
+        words.append(f"cab {outputs.light}")
+    if outputs.brake:
+        words.append(f"braked ({', '.join(sorted(outputs.causes))})")
+    return ", ".join((*words, *(f"alarm {alarm}" for alarm in sorted(outputs.alarms))))
+
+
 class Log:
     def __init__(self, plant: Plant, journeys: Journeys, say: Callable[[str], None]) -> None:
         self._plant, self._journeys, self._say = plant, journeys, say

@@ -16,7 +16,7 @@ _BRAKE_LAG_S = 2.0
 """From an authority being cut short until the train must be braking fully."""
 _NEWS_MS = 15_000
 """An authority that comes this long after a danger arose must allow for it: no older frame is accepted."""
-# A driver has 6 s of whistle, in which he can gain 18 km/h, and the brake then needs 5 s to take that off.
+# A driver has 6 s of whistle, in which the train can gain 18 km/h, and the brake then needs 5 s to take that off.
 _OVERSPEEDS = ((5, 13_000), (25, 0))
 _ROUNDING = 0.5
 

@@ -11,12 +11,13 @@ from .train import ACCELERATION, EMERGENCY_BRAKING, Authority, Train
 if TYPE_CHECKING:
     from .plant import Plant
 
-# In m/s: how far the driver keeps below the permitted speed, and the least at which he bothers to move.
+# In m/s: how far the driver keeps below the permitted speed, and the least that is worth moving at.
 _UNDER = 0.4
 _CRAWL = 0.3
 _GLANCE_MS = 200
 _SIGHT = 400.0
-"""Metres that the driver of a standing train can confirm to be free."""
+_ON_SIGHT = 40 / 3.6
+"""At this speed or less, a driver can confirm so many metres to be free."""
 _COUPLING = 1.0
 
 
@@ -77,12 +78,12 @@ class EquippedTrain(Train):
         return wagons
 
     def seen_free(self, plant: "Plant") -> float:
-        """Metres ahead, within its own section, that the driver can vouch for while the train stands.
+        """Metres ahead, within its own section, that the driver can vouch for.
 
         Whoever has just placed or turned a train has looked along all of that section.
         """
         front, station = self.pieces[-1], plant.station
-        if self.speed or "asleep" in self.faults or front.element not in station.elements:
+        if self.speed > _ON_SIGHT or "asleep" in self.faults or front.element not in station.elements:
             return 0
         section, free = station.section_of(front.element), self.head
         for piece in self.way(plant):
@@ -120,7 +121,7 @@ class EquippedTrain(Train):
         super()._pass_joint(plant, front)
 
     def _authority_beyond(self, plant: "Plant", piece: Piece, authority: Authority) -> Authority | None:
-        """The driver obeys the lamps as well as the unit, but for a block signal that his authority leads past."""
+        """The driver obeys the lamps as well as the unit, but for a block signal that the authority leads past."""
         if self._is_led_past(plant, piece):
             return Authority.TRAIN
         return super()._authority_beyond(plant, piece, authority)

@@ -35,9 +35,10 @@ def _caller(command: Command) -> Caller:
 class LiveRig(Rig):
     start_timeout_ms = 30_000
     slack_ms = 150
+    keeps_real_time = True
 
     def __init__(self, design: Design, boards: Callable[[Design, Plant], BoardSet], seed: int = 0) -> None:
-        super().__init__(design)
+        super().__init__(design, seed)
         self.redundancy = design.redundancy
         self._random = Random(seed)
         self._started_at = time.monotonic()

@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from bisect import insort
 from collections import deque
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from routelock.boards import Terminal
@@ -41,6 +43,7 @@ class Rig(ABC):
     start_timeout_ms = 5000
     slack_ms = 0
     """Time allowed, beyond the design's own, for a change to reach the controller."""
+    keeps_real_time = False
     plays_devices = True
     """Whether the plant stands in for the Modbus devices. In service the real ones are polled."""
     redundancy = Redundancy()
@@ -65,6 +68,8 @@ class Rig(ABC):
         self.line: Line | None = None
         """None until then."""
         self.journeys = Journeys()
+        self.can_logs: Path | None = None
+        """A folder in which each equipped train is to log its buses."""
         self._stalled: set[str] = set()
         self._unpowered: set[str] = set()
         self._trace: Trace | None = None
@@ -132,12 +137,21 @@ class Rig(ABC):
         self.plant.switch(spare_input, on)
 
     def equip(self, train: EquippedTrain, equipment: Equipment) -> None:
-        if self.line is None:
-            from ..line import Line, Log  # A station alone needs none of what this imports.
+        if self.line is None and self.keeps_real_time:
+            # It takes a second, in which the boards that this process plays would lose their links.
+            with ThreadPoolExecutor(1) as helper:
+                opening = helper.submit(self._open_line)
+                while not opening.done():
+                    self.tick()
+            self.line = opening.result()
+        self.line = self.line or self._open_line()
+        self.line.equip(train, equipment, self.can_logs)
 
-            log = Log(self.plant, self.journeys, self._note)
-            self.line = Line(self.plant, self.design.table, self.radio_block, log, self._seed)
-        self.line.equip(train, equipment)
+    def _open_line(self) -> "Line":
+        from ..line import Line, Log  # A station alone needs none of what this imports.
+
+        log = Log(self.plant, self.journeys, self._note)
+        return Line(self.plant, self.design.table, self.radio_block, log, self._seed)
 
     def cab(self, train: str) -> "Cab":
         """Raises `Refused` unless it is an equipped train on the layout."""

@@ -28,7 +28,7 @@ class VirtualRig(Rig):
         self, design: Design, seed: int = 0, make_board: MakeBoard = SimBoard, only: Collection[str] = ()
     ) -> None:
         """With `only`, the other boards are left switched off, and the logic knows nothing of their objects."""
-        super().__init__(design)
+        super().__init__(design, seed)
         self._random = Random(seed)
         self.fitted = {name: board for name, board in design.boards.items() if not only or name in only}
         self._keys = {board.id: self._random.randbytes(KEY_SIZE) for board in self.fitted.values()}

@@ -287,7 +287,12 @@ class StepReader:
             else {}
         )
         settings = self._settings(name, given) | on_train
-        return Break(Fault(target, name, kind, **settings), self._duration(fields, "for", 1))
+        fault = Fault(target, name, kind, **settings)
+        if kind == "handovers" and fault.time >= fault.every:
+            self._reader.mistake(
+                node, "there is no time between these handovers", "Make 'every' longer than 'time'."
+            )
+        return Break(fault, self._duration(fields, "for", 1))
 
     def _settings(self, name: str, fields: _Fields) -> dict[str, Any]:
         reader = self._reader

@@ -20,7 +20,8 @@ from .typed import typed_lines
 HELP = """\
 set ROUTE | cancel ROUTE | release ROUTE | throw POINT plus|minus | confirm
 call-on ROUTE | block point|signal NAME | unblock point|signal NAME | local POINT | central POINT | reset SECTION
-occupy SECTION | clear SECTION | train TRACK TOWARDS | switch INPUT on|off | move POINT plus|minus
+occupy SECTION | clear SECTION | train TRACK TOWARDS | equipped TRACK TOWARDS
+switch INPUT on|off | move POINT plus|minus
 why SIGNAL | explain SIGNAL|ROUTE|RELAY | show | boards | help | quit
 Any scenario step works too, as in  fault: {point: P1, kind: no-detection}"""
 
@@ -78,6 +79,8 @@ class Console:
             return HELP if word == "help" else self._show() if word == "show" else self._boards()
         if word in ("block", "unblock"):
             return self._step({word: {rest[0]: " ".join(rest[1:])}})
+        if word == "equipped":
+            return self._step({"train": {"on": rest[0], "towards": rest[1], "equipped": "true"}})
         if word in _ARGUMENTS:
             return self._step({word: dict(zip(_ARGUMENTS[word], rest, strict=False))})
         return self._step({word: " ".join(rest) or "restart" * (word == "confirm")})
@@ -112,7 +115,8 @@ class Console:
                 f"{name} {s}" for name in rig.design.table if (s := observe(rig, "route", name)[1]) != "free"
             ),
         }
-        return "\n".join(f"{title}: {', '.join(items) or 'none'}" for title, items in lines.items())
+        said = [f"{title}: {', '.join(items) or 'none'}" for title, items in lines.items()]
+        return "\n".join(said + (rig.line.describe() if rig.line else []))
 
     def _boards(self) -> str:
         counters, lines = self._rig.counters(), []

@@ -2,6 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryFile
 
 from routelock_hil.rigs import Design, RigError
 from routelock_hil.scenarios.recording import Recording
@@ -9,6 +11,7 @@ from routelock_hil.scenarios.recording import Recording
 from ..boards.advice import unwired
 from ..central.child import head_start
 from ..gateways import GatewayPlan
+from ..reading import InputError
 from ..station import load_station
 from .common import add_station, warn
 from .console import Console
@@ -22,13 +25,27 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_rig(parser)
     add_peer(parser)
     add_serving(parser)
+    parser.add_argument(
+        "--can-log", metavar="DIR", type=Path, help="log each equipped train's CAN buses here"
+    )
 
 
 def main(options: Namespace) -> int:
     design = Design(load_station(options.station))
+    if options.can_log:
+        _prepare(options.can_log)
     gateways = chosen_gateways(options, design)
     with head_start(plan.module for plan in gateways):
         return _run(design, gateways, options)
+
+
+def _prepare(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
+    except OSError as error:
+        cause = f"CAN logs cannot be written in {folder}: {error.strerror}"
+        raise InputError.of(cause, "Give --can-log a folder that you may write in.") from None
 
 
 def _run(design: Design, gateways: list[GatewayPlan], options: Namespace) -> int:
@@ -38,6 +55,7 @@ def _run(design: Design, gateways: list[GatewayPlan], options: Namespace) -> int
         rig = chosen_rig(options).for_service(design)
     except RigError as error:
         return rig_failed(error)
+    rig.can_logs = options.can_log
 
     def attend(_: list[str], recording: Recording) -> Iterator[None]:
         console = Console(rig, recording)

@@ -1,21 +1,26 @@
 """Warnings: what a station file may say, but its author should know about."""
 
 from collections.abc import Iterator
+from math import ceil
 
 from micropython_oc.link import TIMEOUT_MS
 
 from ..reading import Problem, format_duration, hints
 from .crossings import zone
 from .model import Station
+from .radio_block_model import RADIO_TIMEOUT_MS
 
 # A signal may stay clear for one timeout on the board that sees the danger, and one on its own.
 _SLOWEST_STOP_MS = 2 * TIMEOUT_MS
+# An authority may be 15 s old when it comes, and a brake gives at least this many km/h a second.
+_OLDEST_NEWS_S, _BRAKING = 15, 4
 
 
 def advise(station: Station) -> Iterator[Problem]:
     yield from _look_alikes(station)
     yield from _short_timers(station)
     yield from _short_approaches(station)
+    yield from _short_for_radio(station)
 
 
 def _look_alikes(station: Station) -> Iterator[Problem]:
@@ -52,3 +57,11 @@ def _short_timers(station: Station) -> Iterator[Problem]:
             place = station.places.get(("timer", name)) or station.place("key", "timers")
             cause = f"timer '{name}' is shorter than {meaning}, so locks can go too early"
             yield Problem(place, cause, f"Make it {format_duration(floor)} or more.")
+
+
+def _short_for_radio(station: Station) -> Iterator[Problem]:
+    floor = RADIO_TIMEOUT_MS + 1000 * (_OLDEST_NEWS_S + ceil(station.radio_block.speed / _BRAKING))
+    if ("key", "radio_block") in station.places and station.timers.approach_train < floor:
+        cause = "timer 'approach_train' can free a cancelled route before a train that has lost its radio has stopped"
+        place = station.places.get(("timer", "approach_train")) or station.place("key", "radio_block")
+        yield Problem(place, cause, f"Make it {format_duration(floor)} or more.")

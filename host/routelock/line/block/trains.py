@@ -109,7 +109,7 @@ class Known:
             self.free_to = report.odometer
         if report.complete:
             whole_throughout = report.length == before.length
-            self.swept = self.swept[0] if whole_throughout else self.tail, self.tail
+            self.swept = min(self.swept[0], self.tail) if whole_throughout else self.tail, self.tail
         elif report.length != before.length:
             self.swept = inf, -inf
         if report.seen:
@@ -136,7 +136,10 @@ class Known:
                 if leg.end > self.tail and not outlook.settled(leg.section):
                     break
                 self.tail = max(self.tail, leg.end)
-        while len(path) > 1 and path[0].end <= min(self.tail - TAIL_ERROR, self.head):
+        rearmost = min(self.tail - TAIL_ERROR, self.head)
+        under_tail = next((leg.section for leg in path if leg.end > rearmost), None)
+        # A follower takes a section over from its joint, so the whole of that one is kept.
+        while len(path) > 1 and path[0].end <= rearmost and path[0].section != under_tail:
             self._drop(0)
         while path and path[-1].start > granted + _ROUNDING:
             self._drop(-1)
