@@ -34,32 +34,27 @@ def main() -> int:
 
 
 def _failovers(design: Design, options: Namespace) -> int:
-    choice, random, real = (
-        RigChoice(redundancy=Redundancy("2oo3", True)),
-        Random(options.seed),
-        options.mode == "real",
-    )
+    """A failover that does harm is told and counted, and the rest are run on a new rig."""
+    choice, random = RigChoice(redundancy=Redundancy("2oo3", standby=True)), Random(options.seed)
+    real = options.mode == "real"
     kinds = ("killed", "frozen") if real else ("killed", "frozen", "bit-flip", "cut-from-boards")
-    with choice.for_service(design) if real else choice.for_tests(design, options.seed) as rig:
-        rig.start()
-        run = Failovers(rig, traffic(Recording(rig)), random)
-        for number in range(1, options.count + 1):
-            run.suffer(Fault("controller", "central", random.choice(kinds)))
-            if run.harm:
-                print(
-                    f"MISSED in failover {number}:",
-                    *run.harm,
-                    *(f"{at} {it}" for at, it in list(rig.events)[-30:]),
-                    sep="\n",
-                )
-                return 1
-            if number % 50 == 0:
-                print(f"{number} failovers, {rig.now // 1000} s", file=sys.stderr, flush=True)
-    _print(run.tally)
-    print(
-        f"Longest silence at a board: median {median(run.silences_ms):.0f} ms, worst {max(run.silences_ms)} ms"
-    )
-    return 0
+    tally, silences = Counter[str](), list[int]()
+    while len(silences) < options.count:
+        with choice.for_service(design) if real else choice.for_tests(design, options.seed) as rig:
+            rig.start()
+            run = Failovers(rig, traffic(Recording(rig)), random)
+            while len(silences) < options.count and not run.harm:
+                run.suffer(Fault("controller", "central", random.choice(kinds)))
+                silences.append(run.silences_ms[-1])
+                if len(silences) % 50 == 0:
+                    print(f"{len(silences)} failovers", file=sys.stderr, flush=True)
+        tally += run.tally + Counter(MISSED=bool(run.harm))
+        if run.harm:
+            events = (f"{at / 1000:.2f}s {event}" for at, event in list(rig.events)[-30:])
+            print(f"MISSED in failover {len(silences)}:", *run.harm, *events, sep="\n", flush=True)
+    _print(tally)
+    print(f"Longest silence at a board: median {median(silences):.0f} ms, worst {max(silences)} ms")
+    return 1 if tally["MISSED"] else 0
 
 
 def _partitions(design: Design, options: Namespace) -> int:

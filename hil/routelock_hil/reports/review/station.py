@@ -1,6 +1,6 @@
 """The chapters that describe the station: its diagram and its route table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 from dataclasses import asdict
 
 from routelock.boards.advice import unwired
@@ -23,7 +23,7 @@ _MANY_ROUTES = 100
 def layout(evidence: Evidence) -> Iterator[Content]:
     design = evidence.design
     station = design.station
-    counts = {
+    counts: dict[str, Sized] = {
         "points": station.points,
         "signals": station.signals,
         "sections": station.sections,

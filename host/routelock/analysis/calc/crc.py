@@ -76,7 +76,7 @@ class Strength:
         # The difference is at least p^distance times either side, so that many digits can cancel.
         with _digits(_DIGITS - self.distance * p.adjusted()):
             passes = sum(words * (1 - 2 * p) ** j if j else words for j, words in self._spectrum.items())
-            return Decimal(passes) / 2**self.degree - (1 - p) ** self.bits
+            return Decimal(passes) / (1 << self.degree) - (1 - p) ** self.bits
 
     def _bound(self, p: Decimal) -> Decimal:
         """Weights that were not counted get Johnson's bound.

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from decimal import Decimal
 from pathlib import Path
 
@@ -23,7 +23,13 @@ _RATE = re.compile(r"\+?((?:[0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})(?:e[+-]?[0-
 
 
 def station_counts(station: Station, boards: list[Board]) -> dict[str, int]:
-    things = station.points, station.signals, station.sections, station.level_crossings, boards
+    things: tuple[Sized, ...] = (
+        station.points,
+        station.signals,
+        station.sections,
+        station.level_crossings,
+        boards,
+    )
     return dict(zip(KINDS, map(len, things), strict=True))
 
 

@@ -48,9 +48,8 @@ class Leader:
         lost = yield from self._cycles()
         if self._term:
             self._peer.send({"kind": "resign", "term": self._term.id, "why": lost})
-        if not (
-            self._term and self._term.armed
-        ):  # Nobody will take over, so the boards need not wait to time out.
+        if not (self._term and self._term.armed):
+            # Nobody will take over, so the boards need not wait to time out.
             self._unit.hold(lost)
             self._unit.command_boards()
         return lost
