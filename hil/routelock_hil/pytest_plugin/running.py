@@ -10,7 +10,7 @@ import pytest
 from routelock import InputError
 
 from ..bench import Bench
-from ..reports.markup import legible
+from ..markup import legible
 from ..rigs import RigError
 from ..scenarios import Outcome, Result, Session, load_scenario, run_on_new_rig
 from ..scenarios.result import StepResult

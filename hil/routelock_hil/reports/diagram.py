@@ -7,10 +7,10 @@ from xml.etree.ElementTree import Element
 
 from routelock.reading import format_duration
 
+from ..markup import tag
 from ..scenarios.result import Outcome, Result
 from ..trace import Row
 from .axis import Span, lay_out
-from .markup import tag
 
 MAX_CHANGES = 10_000
 """Past this a browser labours, so only the last are drawn: a test ends where it fails."""

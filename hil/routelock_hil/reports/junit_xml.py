@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element, indent, tostring
 
+from ..markup import tag
 from ..scenarios.result import Outcome, Result
-from .markup import tag
 from .run import Run
 from .wording import account, limits, measured
 

@@ -9,11 +9,11 @@ from xml.etree.ElementTree import Element, tostring
 
 from routelock.reading import format_duration
 
+from ..journey_charts import legend, on_shared_axes, speed_chart, time_chart
+from ..markup import Content, tag
 from ..scenarios.result import Outcome, Result
 from . import tables
 from .diagram import diagram
-from .journey_charts import legend, on_shared_axes, speed_chart, time_chart
-from .markup import Content, tag
 from .run import Run, tally
 from .tables import Tests
 from .wording import findings, heading

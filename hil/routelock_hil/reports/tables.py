@@ -9,8 +9,8 @@ from routelock.central import RouteState
 from routelock.reading import format_duration
 from routelock.routes import RouteTable
 
+from ..markup import Content, tag
 from ..scenarios.result import Measurement, Outcome, Result, StepResult
-from .markup import Content, tag
 from .wording import limits, measured
 
 Tests = dict[str, Result]

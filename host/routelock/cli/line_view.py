@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from xml.etree.ElementTree import tostring
 
-from routelock_hil.reports import journey_charts as charts
+from routelock_hil import journey_charts as charts
 from routelock_hil.rigs import Rig
 
 from ..central.feed import Message

@@ -5,8 +5,8 @@ import re
 import pytest
 
 from routelock_hil import reports
+from routelock_hil.journey_charts import on_shared_axes, speed_chart, time_chart
 from routelock_hil.journeys import MAX_JOURNEYS, MAX_SAMPLES, Journey, Journeys, Sample
-from routelock_hil.reports.journey_charts import on_shared_axes, speed_chart, time_chart
 from support.play import attempt, design_of, started
 
 SIZE = 1074, 262

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from routelock.analysis.calc.figures import scientific
 from routelock.analysis.calc.hazard import CAVEAT
 
-from ..markup import Content, tag
+from ...markup import Content, tag
 from ..tables import table
 from .evidence import Evidence
 from .parts import Tone, note, toned

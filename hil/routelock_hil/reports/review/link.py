@@ -6,7 +6,7 @@ from micropython_oc.frame import MAC_SIZE
 from routelock.analysis.calc.crc import CRC_32C
 from routelock.analysis.calc.figures import at_least, at_most, scientific
 
-from ..markup import Content, tag
+from ...markup import Content, tag
 from ..tables import badge, table
 from .evidence import Evidence
 from .frames import Frames

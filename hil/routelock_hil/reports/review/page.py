@@ -8,7 +8,7 @@ from xml.etree.ElementTree import tostring
 
 from routelock.diagram import stylesheet
 
-from ..markup import Content, tag
+from ...markup import Content, tag
 from . import hazard, link, proof, station, testing
 from .evidence import Evidence
 from .parts import Tone, note, pairs, sentence, toned

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from enum import Enum
 from xml.etree.ElementTree import Element
 
-from ..markup import Content, tag
+from ...markup import Content, tag
 
 
 class Tone(Enum):

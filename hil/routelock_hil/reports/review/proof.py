@@ -8,7 +8,7 @@ from routelock.analysis.proof.summary import conclusion, standings
 from routelock.routes import RouteTable
 from routelock.routes.user_table import UserTable
 
-from ..markup import Content, tag
+from ...markup import Content, tag
 from ..tables import table
 from .evidence import Evidence
 from .parts import Tone, listed, note, sentence, toned

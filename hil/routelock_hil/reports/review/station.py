@@ -9,7 +9,7 @@ from routelock.reading import format_duration
 from routelock.routes.formats import cells
 from routelock.routes.user_table import UserTable
 
-from ..markup import Content, tag
+from ...markup import Content, tag
 from ..tables import table
 from .evidence import Evidence
 from .parts import listed, note

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from routelock.station.user_logic_model import UserLogic
 
+from ...markup import Content, tag
 from ...scenarios.result import Outcome, Result
-from ..markup import Content, tag
 from ..tables import badge, cleared, table
 from ..wording import findings, heading
 from .evidence import Evidence, Tests

@@ -6,7 +6,7 @@ from math import ceil, floor, log10
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from ..journeys import Journey, Sample
+from .journeys import Journey, Sample
 from .markup import Content, tag
 
 SILENT_MS = 10_000
