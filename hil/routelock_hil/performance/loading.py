@@ -6,21 +6,23 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from random import Random
 from statistics import mean
 from typing import Any, NamedTuple
 
+from micropython_oc import messages
 from micropython_oc.frame import KEY_SIZE
 from routelock.boards import plan_boards
-from routelock.central import Command, Verb
-from routelock.central.commands import Button, button
+from routelock.central import Command, Reply, Verb
+from routelock.central.board_link import BoardLink
 from routelock.central.controller import Controller
-from routelock.logic import Variable, compile_logic
+from routelock.central.inputs import Inputs
+from routelock.logic import compile_logic
 from routelock.reading import InputError
 from routelock.routes import route_table
-from routelock.station import Position, Station, load_station
+from routelock.station import Station, load_station
 
 from ..rigs import RigError
 from .longer import lengthened, same_routes
@@ -74,7 +76,7 @@ def _in_fresh_process(*job: object) -> Any:
     command = [sys.executable, "-P", "-m", __name__]
     done = subprocess.run(command, input=json.dumps(job), capture_output=True, encoding="utf-8", check=False)
     if done.returncode:
-        cause = done.stderr.strip() or "its process was killed, perhaps for want of memory"
+        *_, cause = "its process was killed, perhaps for want of memory", *done.stderr.splitlines()
         raise RigError(f"a station {TIMES} times as long could not be loaded: {cause}")
     return json.loads(done.stdout)
 
@@ -105,53 +107,49 @@ def _load(path: str) -> Controller:
 
 
 class _Operator:
-    """Gives commands to the logic of a station at rest, and publishes what follows. It sends no frames."""
+    """Gives commands to a controller whose field is at rest. It runs all of each cycle but the frames."""
 
     def __init__(self, controller: Controller) -> None:
         self._controller = controller
-        self._now = 0
-        logic = controller.logic
-        sound: list[Variable] = []
-        for section in logic.sections.values():
-            sound += section.known, section.vacant
-        for point in logic.points.values():
-            sound += point.known, point.at_rest, point.remote, point.lies[Position.PLUS].contact
-        for signal in logic.signals.values():
-            sound += signal.known, signal.obeying, signal.lit
-        for variable in sound:
-            controller.state.set(variable, True)
-        self._settle()
-        self._give(Command(Verb.CONFIRM))
-        self._settle()
+        self._link_of = {point: link for link in controller.links.values() for point in link.points}
+        self._settle(controller.links.values())
+        self._cycle([Command(Verb.CONFIRM)])
+        self._settle(())
 
-    def request(self, route: str) -> Request | None:
-        """What it costs, if it is granted. The route is then cancelled."""
-        state = self._controller.state
+    def request(self, name: str) -> Request | None:
+        """The cost of its cycle and the next, if it is granted. The route is then cancelled."""
+        state, route = self._controller.state, self._controller.logic.routes[name]
         began, evaluations = time.process_time(), state.evaluations
-        self._give(Command(Verb.SET, route))
+        (reply,) = self._cycle([Command(Verb.SET, name)])
+        self._cycle()
         cost = Request(1e6 * (time.process_time() - began), state.evaluations - evaluations)
-        granted = not state[self._controller.logic.routes[route].idle]
-        self._give(Command(Verb.CANCEL, route))
-        self._settle()
-        return cost if granted else None
+        self._cycle([Command(Verb.CANCEL, name)])
+        self._settle({self._link_of[point]: None for lie in route.lies for point in lie.point.group})
+        return cost if reply.accepted else None
 
-    def _give(self, command: Command) -> None:
-        """The cycle in which its button is down, and the next."""
-        logic, state = self._controller.logic, self._controller.state
-        pressed = button(logic, command, list(logic.areas.values()) if command.verb is Verb.CONFIRM else [])
-        assert isinstance(pressed, Button)
-        for down in True, False:
-            for variable in pressed.inputs:
-                state.set(variable, down)
-            self._cycle(logic.table.station.timers.cycle)
-
-    def _settle(self) -> None:
+    def _settle(self, links: Iterable[BoardLink]) -> None:
+        reports: dict[int, bytes | None] = {link.board.id: _at_rest(link) for link in links}
         for _ in range(5):
-            self._cycle(_HOUR_MS)
+            self._cycle(reports=reports, ms=_HOUR_MS)
+            reports = {}
 
-    def _cycle(self, ms: int) -> None:
-        self._now += ms
-        self._controller.publisher.update(self._controller.state.cycle(self._now), [], self._now)
+    def _cycle(
+        self, commands: Sequence[Command] = (), reports: dict[int, bytes | None] | None = None, ms: int = 1
+    ) -> list[Reply]:
+        controller = self._controller
+        now = controller.time_ms + ms
+        controller.take(Inputs(now, reports or {}, commands=commands), now)
+        controller.evaluate()
+        return controller.report().replies
+
+
+def _at_rest(link: BoardLink) -> bytes:
+    """A board's report of signals at stop, points at plus whatever it was told, clear track and open roads."""
+    signals = [messages.LIT | messages.OBEYING, messages.ALL_LAMPS] * len(link.signals)
+    throws = link.command[len(link.signals) :: 2][: len(link.points)]
+    points = [byte for last in throws for byte in (last, messages.PLUS | messages.AT_REST | messages.REMOTE)]
+    others = [messages.CLEAR] * len(link.sections) + [messages.ON] * len(link.board.contacts)
+    return bytes(signals + points + others + [messages.OPENED] * len(link.crossings))
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from routelock.reading import format_duration
-from routelock.routes import Route, route_table
+from routelock.routes import Route, RouteTable, route_table
 from routelock.station import BUFFER, LINE, Point, Signal, SignalKind, Station, Track, parse_station
 from routelock.station.load import FORMAT
 
@@ -38,13 +38,21 @@ def same_routes(station: Station, number: int, joined: bool) -> list[tuple[str, 
         ends = (_in_copy(to, name.partition("_")[2]) for name in (route.entry, route.exit))
         return "-".join(ends) + route.name.removeprefix(f"{route.entry}-{route.exit}")
 
+    def surroundings(table: RouteTable, name: str) -> list[int]:
+        route = table[name]
+        return [
+            len(table.conflicts(name)),
+            len(table.ending_at(route.entry)),
+            len(table.starting_at(route.exit)),
+        ]
+
     once, thrice = (route_table(parse_station(lengthened(station, times, joined))) for times in (1, 3))
     return [
         (name, moved(route, number))
         for name, route in once.items()
         if not route.automatic
         and moved(route, 1) in thrice
-        and len(thrice.conflicts(moved(route, 1))) == len(once.conflicts(name))
+        and surroundings(thrice, moved(route, 1)) == surroundings(once, name)
     ]
 
 

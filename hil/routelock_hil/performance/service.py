@@ -29,7 +29,6 @@ from . import bare_loop, clients
 from .serial_master import SerialMaster
 from .traffic import Traffic
 
-CONTROLLER = "central controller"
 _MISSED = Key("", "", "MissedCycles")
 _WATCHED = {("Sections", "Occupied"), ("Signals", "Aspect"), ("Routes", "State")}
 _LONGEST_BARE_MS = 30_000
@@ -48,7 +47,7 @@ class Service:
     bare_cpu_ms: float
     reactions_ms: list[int]
     memory_mb: list[float]
-    """The control process's resident memory, once a second."""
+    """The control process's resident memory, once a second. Of a pair, this and the CPU are the greater."""
     traffic: dict[str, int]
     heard: dict[str, int]
     """By each client."""
@@ -68,6 +67,7 @@ def measure(
 ) -> Service:
     """The rig is new, and of no more use afterwards."""
     gc.freeze()  # A collection that visited a long line's design would hold up the simulated field.
+    controllers = list(rig.children)
     serving = rig.start_gateways(gateways)
     rig.start()
     counts = folder / "clients.json"
@@ -76,7 +76,7 @@ def measure(
         _await(rig, child)
         progress("traffic")
         heard = Counter(json.loads(counts.read_text()))
-        run = _Run(rig, serial)
+        run = _Run(rig, serial, controllers)
         run.until(rig.now + duration_ms)
         heard = Counter(json.loads(counts.read_text())) - heard
     finally:
@@ -94,7 +94,7 @@ def measure(
         seconds=run.seconds,
         cycles=cycles,
         missed_cycles=run.missed,
-        cycle_cpu_ms=1000 * run.cpu_s[CONTROLLER] / max(cycles - run.missed, 1),
+        cycle_cpu_ms=1000 * max(map(run.cpu_s.__getitem__, controllers)) / max(cycles - run.missed, 1),
         bare_cpu_ms=bare["cpu_ms"],
         reactions_ms=traffic.reactions_ms,
         memory_mb=run.memory_mb,
@@ -110,14 +110,14 @@ def measure(
 
 
 class _Run:
-    def __init__(self, rig: LiveRig, serial: SerialMaster) -> None:
-        self._rig, self._serial = rig, serial
+    def __init__(self, rig: LiveRig, serial: SerialMaster, controllers: list[str]) -> None:
+        self._rig, self._serial, self._controllers = rig, serial, controllers
         self._pids = {name: child.pid for name, child in rig.children.items()}
         self.traffic = Traffic(rig, Random(0))
         self.memory_mb: list[float] = []
 
     def until(self, end: int) -> None:
-        rig, control = self._rig, psutil.Process(self._pids[CONTROLLER])
+        rig, controls = self._rig, [psutil.Process(self._pids[name]) for name in self._controllers]
         timeouts, missed = self._timeouts(), int(rig.values[_MISSED])
         cpu, began, sample_at = self._cpu(), time.monotonic(), rig.now
         while rig.now < end:
@@ -128,7 +128,7 @@ class _Run:
                 sample_at += 1000
                 self._check_alive()
                 with suppress(psutil.Error):
-                    self.memory_mb.append(control.memory_info().rss / 1e6)
+                    self.memory_mb.append(max(each.memory_info().rss for each in controls) / 1e6)
         self._check_alive()
         self.cpu_s = {name: used - cpu.get(name, 0) for name, used in self._cpu().items()}
         self.seconds = time.monotonic() - began
@@ -149,13 +149,13 @@ class _Run:
                 raise RigError(f"the process of the {name} ended during the run")
 
     def _cpu(self) -> dict[str, float]:
-        """Seconds so far. The processes that the rig has no name for are its boards."""
+        """Seconds so far. The rig's nameless processes are its boards, and a child's own are its channels."""
         names = {pid: name for name, pid in self._pids.items()}
         used = {"field": time.process_time()}
         for child in psutil.Process().children():
             name = names.get(child.pid, "boards")
             for process in child, *child.children(recursive=True):
-                part = name if process is child else f"{name}'s own processes"
+                part = name if process is child else "channels"
                 used[part] = used.get(part, 0) + sum(process.cpu_times()[:2])
         return used
 

@@ -78,7 +78,7 @@ class Traffic:
             with_trains = sum(bool(other.train) for other in self._moves.values())
             due = move.long or with_trains < _SHARE_WITH_TRAINS * len(self._moves)
             # However few the moves, neither trains nor trials may crowd out the others.
-            if self._random.random() < (0.5 if due else 0.02):
+            if self._random.random() < (0.25 if due else 0.02):
                 yield from self._run_train(move)
                 break
             yield from self._try_signal(route)
@@ -118,8 +118,7 @@ class Traffic:
         )
         length = min(_TRAIN_M, *(metres / 2 for metres in ends))
         move.train = str(next(self._numbers))
-        train = plant.add_train(move.train, signal.rear, signal.ahead, length, _TRAIN_KMH, length / 10)
-        train.stops.append((route.path[-1], 10**9))
+        plant.add_train(move.train, signal.rear, signal.ahead, length, _TRAIN_KMH, length / 10)
         self.trains_started += 1
         patience = int((self._metres(route) + 2 * _TRAIN_M) / _SLOWEST_M_S * 1000)
         arrived = yield from self._until(lambda: self._is_free(route), patience)

@@ -21,6 +21,10 @@ def add_rig(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--image", metavar="FILE", help="the MicroPython image that the rp2040 rig boots")
     parser.add_argument("--data", metavar="DIR", help="the folder that holds the boards' keys")
+    _add_redundancy(parser)
+
+
+def _add_redundancy(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--channels", choices=CHANNELS, default="1oo1", help="vote on the logic in two or three processes"
     )
@@ -45,7 +49,8 @@ def add_simulated_rig(parser: ArgumentParser) -> None:
         choices=("sim", "micropython"),
         help="what the firmware runs on (default: sim)",
     )
-    parser.set_defaults(image=None, data=None, paths=None)
+    _add_redundancy(parser)
+    parser.set_defaults(image=None, data=None)
 
 
 def chosen_rig(options: Namespace) -> RigChoice:
