@@ -21,6 +21,7 @@ from support import EXAMPLES, REFERENCE, routelock
 
 AT_THE_LIMITS = Service(
     boards=255,
+    redundant=False,
     seconds=600,
     cycles=12_000,
     missed_cycles=0,
@@ -85,6 +86,7 @@ def test_a_missed_target_is_marked_and_is_status_1(monkeypatch, capsys, ratio, s
         ({"cycle_cpu_ms": 10.1}, ["cpu"]),
         ({"cycle_cpu_ms": 10.1, "boards": 254}, []),
         ({"missed_cycles": 1}, ["missed_cycles"]),
+        ({"missed_cycles": 1, "redundant": True}, []),
         ({"reactions_ms": [150] * 4 + [60] * 2996}, ["reaction"]),
         ({"reactions_ms": [150] + [60] * 998}, ["reaction"]),
         ({"reactions_ms": []}, ["reaction"]),

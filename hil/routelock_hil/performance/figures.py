@@ -1,7 +1,7 @@
 """The targets, and how a run's measurements stand against them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import ceil
 from statistics import median
 
@@ -29,13 +29,17 @@ class Figure:
     target: str
     measured: str
     met: bool | None
-    """None if the target is not for this station."""
+    """None if the target is not for such a run."""
     values: dict[str, float | None] = field(default_factory=dict)
     caveat: str = ""
     """Why this run is too short to show that the target holds."""
 
 
-def of_service(service: Service) -> Iterator[Figure]:
+def of_service(service: Service) -> list[Figure]:
+    return [replace(each, met=None) if service.redundant else each for each in _in_service(service)]
+
+
+def _in_service(service: Service) -> Iterator[Figure]:
     short = "" if service.seconds >= FULL_RUN_S - 1 else f"the target is for {FULL_RUN_S // 60} minutes"
     ratio = service.cycle_cpu_ms / service.bare_cpu_ms
     yield Figure(

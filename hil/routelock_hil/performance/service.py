@@ -40,6 +40,8 @@ class Service:
     """What was seen while the traffic ran."""
 
     boards: int
+    redundant: bool
+    """With voting, a standby or second paths."""
     seconds: float
     cycles: int
     missed_cycles: int
@@ -91,6 +93,7 @@ def measure(
     traffic, cycles = run.traffic, round(run.seconds * 1000 / rig.design.station.timers.cycle)
     return Service(
         boards=len(rig.design.boards),
+        redundant=bool(rig.redundancy or rig.boards.second_addresses),
         seconds=run.seconds,
         cycles=cycles,
         missed_cycles=run.missed,

@@ -6,7 +6,6 @@ import platform
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -62,8 +61,6 @@ def main(options: Namespace) -> int:
             if options.only != "loading":
                 seen = _in_service(design, options, Path(folder))
                 found += figures.of_service(seen)
-                if chosen_rig(options).redundancy:  # The targets are for one controller with one channel.
-                    found = [replace(figure, met=None) for figure in found]
             if options.only != "service":
                 _progress(f"loading the station, and one {loading.TIMES} times as long")
                 found += figures.of_loading(loading.compare(design.station, Path(folder)))
@@ -123,10 +120,9 @@ def _as_data(
         "station": design.station.name,
         "boards": len(design.boards),
         "rig": options.rig,
-        "channels": options.channels,
-        "standby": options.standby,
         "machine": _machine(),
-        "service": seen and {key: getattr(seen, key) for key in ("seconds", "traffic", "heard", "cores")},
+        "service": seen
+        and {key: getattr(seen, key) for key in ("seconds", "redundant", "traffic", "heard", "cores")},
         "figures": {
             figure.name: {
                 "target": figure.target,
@@ -143,10 +139,13 @@ def _print(
     design: Design, options: Namespace, found: list[Figure], seen: Service | None, upsets: list[str]
 ) -> None:
     boards = counted(len(design.boards), "board")
-    central = f"{options.channels}{' with a standby' * options.standby}"
-    print(printable(f"{design.station.name}: {boards} on the {options.rig} rig, {central}; {_machine()}"))
+    print(printable(f"{design.station.name}: {boards} on the {options.rig} rig; {_machine()}"))
     if seen:
         traffic = ", ".join(f"{number:,} {what.replace('_', ' ')}" for what, number in seen.traffic.items())
+        if seen.redundant:
+            print(
+                "The targets in service are for one channel, one controller and one path, so none is judged."
+            )
         print(f"Traffic: {seen.seconds:.0f} s, {traffic}")
         print(
             f"News at the clients: {', '.join(f'{name} {number:,}' for name, number in seen.heard.items())}"
