@@ -9,6 +9,8 @@ from routelock.central.redundancy import Redundancy
 from routelock.central.status import REDUNDANT, EventKind
 from routelock.reading import InputError
 from routelock_hil.faults import Direction, Fault, Unsupported
+from routelock_hil.rigs.bench.lock import lock
+from routelock_hil.rigs.bench.model import BenchSpec
 from routelock_hil.rigs.choice import RigChoice
 from routelock_hil.wire.pcap import write_pcap
 from support import EXAMPLES, REFERENCE, routelock, tool
@@ -152,6 +154,15 @@ def test_a_serial_board_is_given_two_paths_over_real_sockets():
             wanted = [f"board B1 has lost path {path} ({kind})"]
             assert rig.run_until(lambda wanted=wanted: list(rig.alarms) == wanted, 30_000), rig.alarms
             rig.repair("link", "B1")
+
+
+def test_the_two_of_a_pair_share_a_benchs_lock_and_exclude_any_other_run(tmp_path):
+    bench = BenchSpec("bench.yaml", {"B1": str(tmp_path / "port")}, (), ())
+    with lock(bench, [1]):
+        lock(bench, [0]).close()
+        for halves in [1], [0, 1]:
+            with pytest.raises(InputError, match="in use"):
+                lock(bench, halves)
 
 
 def test_a_bench_starts_with_a_dead_path_and_its_self_test_names_it(tmp_path):

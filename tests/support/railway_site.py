@@ -7,6 +7,7 @@ with the monitor watching, and its boards have the addresses that `routelock fla
 import gc
 import os
 import selectors
+import shutil
 import signal
 import socket
 import subprocess
@@ -183,8 +184,9 @@ class Site(ExitStack):
         return self
 
     def start(self, machine, *more):
-        machine.said, machine.alarms = [], set()
-        machine.start(STATION, "--rig", self.bench, "--data", self.data, *more)
+        data = self.data.with_name(f"machine-{machine.number}")
+        shutil.copytree(self.data / "keys", data / "keys")
+        machine.start(STATION, "--rig", self.bench, "--data", data, *more)
 
     def addresses(self, boards):
         """As an nftables set, of both paths."""
@@ -202,6 +204,16 @@ class Site(ExitStack):
             assert not self.field.monitor.violations
             self._send_trains()
             time.sleep(0.02)
+
+    def keep_typing(self, machine, *lines, until):
+        for _ in range(2 * _PATIENCE_S):
+            for line in lines:
+                machine.type(line)
+            again = self.field.plant.now + 500
+            self.until(lambda again=again: until() or self.field.plant.now >= again)
+            if until():
+                return
+        raise AssertionError("\n".join(machine.said[-20:]))
 
     def wait(self, ms):
         """For showing that nothing happens."""

@@ -14,6 +14,7 @@ from routelock_hil.scenarios.write import StepData
 from ..central import Command, Key
 from ..central.inquiry import named
 from ..central.requests import NO_ANSWER
+from ..central.status import ACTIVE
 from ..reading import InputError, hints
 from .typed import typed_lines
 
@@ -116,6 +117,8 @@ class Console:
             ),
         }
         said = [f"{title}: {', '.join(items) or 'none'}" for title, items in lines.items()]
+        if rig.redundancy.peer:
+            said.append(f"this controller: {'active' if rig.values.get(ACTIVE) else 'not active'}")
         return "\n".join(said + (rig.line.describe() if rig.line else []))
 
     def _boards(self) -> str:

@@ -29,8 +29,9 @@ def make_service(design: Design, choice: RigChoice) -> LiveRig:
     setup = Setup(design, choice)
     if setup.bench.testers:
         return _played(setup, 0)
-    with setup.probe():  # It commands only stop, and says in one line if a board is absent.
-        pass
+    if not choice.redundancy.peer:  # The boards may obey the peer, and a probe would take any that let go.
+        with setup.probe():  # It commands only stop, and says in one line if a board is absent.
+            pass
     return ServiceRig(setup)
 
 

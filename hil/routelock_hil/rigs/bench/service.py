@@ -16,6 +16,7 @@ from ..live import LiveRig
 from ..rig import RigError
 from .holding import Setup
 
+_PAIR_SETTLES_MS = 4000
 # For each group of published values: the kind of device, the states that have a value, and the one that has none.
 _REPORTED = {
     "Crossings": ("crossing", ("closed", "open"), "warning"),
@@ -36,7 +37,10 @@ class ServiceRig(LiveRig):
     def start(self) -> None:
         """Only a person who can see the trains may confirm a start, so restart locking runs its course."""
         online = [Key("Boards", name, "Online") for name in self.design.boards]
-        if not self.run_until(lambda: all(map(self.values.get, online)), self.start_timeout_ms):
+        if self.redundancy.peer:
+            # Either machine may start first, or with its cables out. Its alarms say what it lacks.
+            self.run_until(lambda: all(map(self.values.get, online)), _PAIR_SETTLES_MS)
+        elif not self.run_until(lambda: all(map(self.values.get, online)), self.start_timeout_ms):
             name = next(key.name for key in online if not self.values.get(key))
             raise RigError(
                 f"board {name} did not come online: {self.values.get(Key('Boards', name, 'Problem'))}"
