@@ -1,22 +1,26 @@
 """`routelock onboard`, alone in virtual time and across processes on slcan."""
 
+import fcntl
 import io
 import os
 import select
 import subprocess
 import sys
+import termios
 import threading
 import tty
 from contextlib import ExitStack
 
+import can
 import cantools
 import pytest
 
 from routelock.cli import main
 from routelock.line.onboard import Inputs, Settings, Unit
+from routelock.line.onboard.connection import connect
 from routelock.line.onboard.nmea import gga
 from support import EXAMPLES, ROUTELOCK, routelock
-from support.running import Running
+from support.running import Running, wait_for
 
 POSTS = EXAMPLES / "onboard" / "posts.yaml"
 
@@ -43,9 +47,6 @@ class Cable:
     def stop(self):
         self._stopping.set()
         self._thread.join()
-
-    def garble(self, end):
-        os.write(self._ends[end], b"tZZZ\rt1\r")
 
     def _carry(self):
         partial = dict.fromkeys(self._ends, b"")
@@ -104,7 +105,6 @@ def test_modules_in_two_processes_on_slcan_survive_one_bus_and_brake_without_bot
     read_until(supervisor, lambda line: line.endswith("0 of  50 km/h  yellow, code 3; alarm: no-chainage\n"))
     sensors.read_until("0 of  50 km/h  yellow, code 3")
 
-    b.garble(1)
     os.write(satellites, gga(0, (48.443935, 34.830780)))
     read_until(supervisor, lambda line: "km/h at 37" in line)
     a.cut = True
@@ -115,6 +115,32 @@ def test_modules_in_two_processes_on_slcan_survive_one_bus_and_brake_without_bot
     supervisor.say("quit")
     assert supervisor.process.wait(30) == 0
     assert " can1 120#" in (tmp_path / "run.log").read_text()
+
+
+@pytest.fixture
+def adapter(stack):
+    """The far end of a pty that nothing reads, and a connection to it."""
+    near, far = os.openpty()
+    for each in near, far:
+        stack.callback(os.close, each)
+    connection = connect(f"slcan:{os.ttyname(far)},sleep_after_open=0")
+    stack.callback(connection.close)
+    return near, far, connection
+
+
+def test_an_adapters_acknowledgements_and_garbled_lines_delay_no_frame(adapter):
+    near, far, connection = adapter
+    sent = sum(connection.send(can.Message(arbitration_id=1)) for _ in range(5))
+    data = b"z\r" * sent + b"tZZZ\rt1\rt1230\r"
+    os.write(near, data)
+    wait_for(lambda: int.from_bytes(fcntl.ioctl(far, termios.FIONREAD, bytes(4)), sys.byteorder) == len(data))
+    assert [message.arbitration_id for message in connection.receive()] == [0x123]
+
+
+def test_an_adapter_that_takes_no_more_does_not_hold_the_sender_up(adapter):
+    _, far, connection = adapter
+    termios.tcflow(far, termios.TCOOFF)
+    assert not connection.send(can.Message(arbitration_id=1))
 
 
 def test_an_adapter_that_is_unplugged_is_a_lost_bus():

@@ -2,6 +2,7 @@
 
 from math import inf
 
+from ...station.radio_block_model import RADIO_TIMEOUT_MS
 from ..cab import KMH, Light
 from ..cab.codes import CODES, STOP
 from .braking import Limit
@@ -9,7 +10,6 @@ from .hearing import Heard
 from .interface import Alarm, Cause, Inputs, Outputs, Settings
 from .vigilance import Vigilance, Whistle
 
-RADIO_TIMEOUT_MS = 60_000
 ON_SIGHT = 20 * KMH
 """Under a red cab light, and past a signal at stop."""
 TOLERANCE = 1 * KMH
