@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from itertools import count
@@ -27,7 +27,8 @@ _NMEA_BAUD = 9600
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.epilog = f"Commands on standard input: {HELP}"
+    parser.formatter_class = RawDescriptionHelpFormatter
+    parser.epilog = f"commands on standard input:\n{HELP}"
     add = parser.add_argument
     add("--modules", metavar="NAME,...", help=f"run only these here, of {', '.join(MODULES)}")
     for bus in "a", "b":
