@@ -35,7 +35,7 @@ def main() -> None:
         for case in *(Case(mode, *train, block) for mode, block in BLOCKS), Case(BlockMode.MOVING, *train):
             distance = distance_s(case)
             measured = case.headway_s(distance + 10)
-            block = "" if case.mode is BlockMode.MOVING else case.block_m
+            block = "" if case.mode is BlockMode.MOVING else f"{case.block_m:,}"
             figures = " | ".join(
                 f"{each:.0f}" for each in (formula_s(case), measured, distance, measured - distance)
             )

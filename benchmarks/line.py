@@ -21,9 +21,8 @@ def dispatch(rig: Rig) -> None:
     """Ask for the straightest route from the signal ahead of each train. It is refused until the line is clear."""
     plant, table = rig.plant, rig.design.table
     for train in plant.trains.values():
-        for piece in train.way(plant, train.head + 4000):
-            signal = plant.station.signal_at.get((piece.element, piece.onward))
-            if signal and signal.main and signal.name not in plant.permissive:
+        for _, signal in train.signals_ahead(plant, train.head + 4000):
+            if signal.name not in plant.permissive:
                 route = min(table.starting_at(signal.name), key=lambda each: each.diverging)
                 rig.press(Command(Verb.SET, route.name))
                 break

@@ -72,14 +72,12 @@ class Cab:
 
     def step(self, values: Mapping[Key, Value]) -> None:
         train, plant, now = self.train, self._plant, self._plant.now
-        front = train.pieces[-1]
         self._last_piece = next(
             (piece for piece in reversed(train.pieces) if piece.element in plant.station.elements),
             self._last_piece,
         )
         if self.equipment.radio and self.end.due(now):
             self.radio.send(Way.FROM_TRAIN, self.end.send(self._report(), now), now)
-        ahead = self._up_to_signal()
         inputs = Inputs(
             speeds=(train.speed / 2 if "sensor-low" in train.faults else train.speed, train.speed),
             authority=self._authority(),
@@ -87,18 +85,7 @@ class Cab:
             handle=self._press(),
         )
         if self.equipment.cab:
-            walsh = self._codes.walsh.get(plant.station.section_of(front.element)) if ahead else None
-            code = None if self._shunted(ahead) else self._codes.code(values, front.element, front.rear)
-            signal = plant.station.signal_at.get((ahead[-1].element, ahead[-1].onward)) if ahead else None
-            inputs = inputs._replace(
-                rail=self.rails.samples(now, code, walsh),
-                walsh=walsh,
-                to_signal=ahead[-1].end - train.head
-                if signal or (ahead and ahead[-1].onward == BUFFER)
-                else inf,
-                on_sight=bool(signal and plant.signals[signal.name].aspect in ("calling-on", "white"))
-                or train.authority in (field.Authority.CALLED_ON, field.Authority.SHUNT),
-            )
+            inputs = self._with_code(inputs, values)
         self.outputs = self.unit.step(now, inputs)
         train.braked, train.permitted = self.outputs.brake, self.outputs.permitted
 
@@ -168,15 +155,22 @@ class Cab:
             held.end - train.head, now - held.since, limits, now - self._close_up_at < _CODE_SETTLES_MS
         )
 
-    def _up_to_signal(self) -> list[Piece]:
-        """From the head to the next main signal, or as far as the track goes."""
-        pieces = []
-        for piece in self.train.way(self._plant):
-            pieces.append(piece)
-            signal = self._plant.station.signal_at.get((piece.element, piece.onward))
-            if signal and signal.main:
-                break
-        return pieces
+    def _with_code(self, inputs: Inputs, values: Mapping[Key, Value]) -> Inputs:
+        train, plant = self.train, self._plant
+        ahead = train.way_to_signal(plant)
+        if not ahead:
+            return inputs._replace(rail=self.rails.samples(plant.now, None, None), to_signal=inf)
+        front, last = ahead[0], ahead[-1]
+        walsh = self._codes.walsh[plant.station.section_of(front.element)]
+        code = None if self._shunted(ahead) else self._codes.code(values, front.element, front.rear)
+        signal = plant.station.signal_at.get((last.element, last.onward))
+        invited = bool(signal and plant.signals[signal.name].aspect in ("calling-on", "white"))
+        return inputs._replace(
+            rail=self.rails.samples(plant.now, code, walsh),
+            walsh=walsh,
+            to_signal=last.end - train.head if signal or last.onward == BUFFER else inf,
+            on_sight=invited or train.authority in (field.Authority.CALLED_ON, field.Authority.SHUNT),
+        )
 
     def _track_map(self) -> list[Limit]:
         """The limits under the train. Those ahead come with its authority, if it has a radio."""

@@ -24,6 +24,7 @@ class _Told:
     origin: float
     front: Piece
     sampled_at: float = -inf
+    log_failed: bool = False
     causes: frozenset[Cause] = field(default_factory=frozenset)
     alarms: frozenset[Alarm] = field(default_factory=frozenset)
 
@@ -68,6 +69,9 @@ class Log:
             self._say(f"train {train.name}: {what}")
         for alarm in sorted(outputs.alarms ^ told.alarms):
             self._say(f"train {train.name}: {'alarm' if alarm in outputs.alarms else 'cleared'}: {alarm}")
+        if cab.unit.log and cab.unit.log.failure and not told.log_failed:
+            told.log_failed = True
+            self._say(f"train {train.name}: its CAN log has ended: {cab.unit.log.failure.strerror}")
         told.causes, told.alarms = causes, outputs.alarms
 
     def _sample(self, cab: Cab, origin: float, braking: bool, mode: str) -> Sample:
@@ -87,10 +91,7 @@ class Log:
         )
 
     def _signals_ahead(self, cab: Cab, origin: float) -> Iterator[tuple[float, str]]:
-        for piece in cab.train.way(self._plant):
-            signal = self._plant.station.signal_at.get((piece.element, piece.onward))
-            if signal and signal.main:
-                yield piece.end - origin, signal.name
+        return ((place - origin, signal.name) for place, signal in cab.train.signals_ahead(self._plant))
 
     def _mark_signals(self, cab: Cab, told: _Told) -> None:
         train = cab.train

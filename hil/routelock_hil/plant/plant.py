@@ -38,6 +38,8 @@ class Plant:
         """The signals that a driver may pass."""
         self.version = 0
         """Rises with every change but a train's progress within an element."""
+        self.points_version = 0
+        """Rises whenever a way through the layout may have changed."""
         self.listeners: dict[_Object, list[Callable[[], None]]] = {}
         """Called when what an object's wires sense may have changed."""
         self.observer: Callable[[str, str], None] | None = None
@@ -169,6 +171,7 @@ class Plant:
     def _changed(self, kind: str, name: str, powered: bool = True) -> None:
         self.version += 1
         if kind == "point":
+            self.points_version += 1
             _keep_if(self.points[name].moving, self.moving_points, name, self.points[name])
         elif kind == "signal":
             head = self.signals[name]

@@ -2,12 +2,13 @@
 
 from collections import deque
 from collections.abc import Iterator
+from copy import copy
 from enum import Enum, auto
-from itertools import chain
+from itertools import chain, takewhile, tee
 from math import inf, sqrt
 from typing import TYPE_CHECKING
 
-from routelock.station import BUFFER, LINE
+from routelock.station import BUFFER, LINE, Signal
 
 from .track import OFF_THE_RAILS, Piece
 
@@ -50,6 +51,8 @@ class Train:
         self.stops: deque[tuple[str, int]] = deque()
         """The tracks at whose far end it is yet to call, in order, each with the milliseconds that it stands."""
         self._stood = 0.0
+        self._way: Iterator[Piece] = iter(())
+        self._way_from: tuple[Piece, int] | None = None
 
     @property
     def gone(self) -> bool:
@@ -78,13 +81,22 @@ class Train:
     def way(self, plant: "Plant", to: float = inf) -> Iterator[Piece]:
         """The pieces of the layout from its head on, as the rails now lie, that begin before a place."""
         front = self.pieces[-1]
-        if front.element in plant.station.elements and self.head < to:
-            yield front
-            if front.end < to:
-                for piece in plant.rails.beyond(front.element, front.onward, front.end):
-                    yield piece
-                    if piece.end >= to:
-                        return
+        if (front, plant.points_version) != self._way_from:
+            self._way_from = front, plant.points_version
+            onward = chain([front], plant.rails.beyond(front.element, front.onward, front.end))
+            (self._way,) = tee(onward if front.element in plant.station.elements else (), 1)
+        # A copy of a tee goes over what has been worked out already, and then on from there.
+        return takewhile(lambda piece: max(piece.start, self.head) < to, copy(self._way))
+
+    def signals_ahead(self, plant: "Plant", to: float = inf) -> Iterator[tuple[float, Signal]]:
+        """The main signals along its way, each with its place."""
+        for piece in self.way(plant, to):
+            if (signal := plant.station.signal_at.get((piece.element, piece.onward))) and signal.main:
+                yield piece.end, signal
+
+    def way_to_signal(self, plant: "Plant") -> list[Piece]:
+        """Up to the next main signal, or as far as the track goes."""
+        return list(self.way(plant, next((place for place, _ in self.signals_ahead(plant)), inf)))
 
     def advance(self, plant: "Plant", seconds: float) -> bool:
         """Drive for a moment. True if that changed the elements that it stands on."""

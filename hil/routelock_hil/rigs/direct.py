@@ -15,6 +15,7 @@ from micropython_oc.controller import ObjectController
 from micropython_oc.link import Link
 from routelock.boards import Board, configuration
 from routelock.central import Command, Controller, Key, Reply, Value
+from routelock.central.inputs import Inputs
 from routelock.logic import Reason
 from routelock.reading import InputError
 
@@ -31,21 +32,14 @@ _KEY = bytes(range(frame.KEY_SIZE))
 
 
 class _Wire(Link):
-    """In place of a safety link: always up, and a payload goes as it is."""
+    """In place of a safety link: always up, and whatever is reported has been heard."""
 
     def __init__(self) -> None:
-        super().__init__(frame.COMMAND, 0, 0, _KEY, b"", 0, b"")
+        super().__init__(frame.STATUS, 0, 0, _KEY, b"", 0, b"")
         self.up, self.acknowledged = True, 1
 
     def poll(self, now: int) -> bool:
         return True
-
-    def seal(self, payload: bytes, now: int) -> bytes:
-        return payload
-
-    def open(self, datagram: bytes, now: int, path: object = 0) -> bytes:
-        self.proved_at = now
-        return datagram
 
 
 class _Objects(ObjectController):
@@ -57,12 +51,12 @@ class _Objects(ObjectController):
         )
         self.link = _Wire()
 
-    def work(self, command: bytes, now: int) -> tuple[bytes, bool]:
-        """Their status, and whether time alone can change it."""
+    def work(self, command: bytes, now: int) -> tuple[bytes | None, bool]:
+        """Their state once their inputs have settled, and whether time alone can change it."""
         if command != self._command:
             self._obey(command)
         self.scan(now)
-        return self._heading() + self._state, not self._steady
+        return self._state if self._settled else None, not self._steady
 
 
 class DirectRig(Rig):
@@ -72,13 +66,15 @@ class DirectRig(Rig):
         boards = list(design.boards.values())
         keys = {board.id: _KEY for board in boards}
         self.controller = Controller(design.logic, boards, keys, b"", self.now, self.block_store.blocks)
-        self._objects = {board.id: _Objects(board, self.plant) for board in boards}
-        self._obeyed: dict[int, bytes] = {}
-        self._awake: set[int] = set()
-        for board in boards:
-            self.controller.links[board.id].link = _Wire()
+        self._links = [self.controller.links[board.id] for board in boards]
+        self._objects = [_Objects(board, self.plant) for board in boards]
+        self._outputs = [link.command for link in self._links]
+        self._obeyed = list(map(bytes, self._outputs))
+        self._awake = set(range(len(boards)))
+        self._reports: dict[int, bytes | None] = {}
+        for index, board in enumerate(boards):
             for thing in dict.fromkeys(wire.terminal[:2] for wire in board.inputs):
-                self.plant.listeners[thing].append(partial(self._wake, board.id))
+                self.plant.listeners[thing].append(partial(self._wake, index))
         self._commands: list[Command] = []
         self._replies: list[Reply] = []
 
@@ -93,10 +89,21 @@ class DirectRig(Rig):
         self._work()
         for device, bits in zip(controller.devices, self._readings(), strict=False):
             device.receive(bits, now, now)
-        commands = dict(controller.decide(now, self._commands))
-        if commands != self._obeyed:
-            self._awake.update(number for number, _ in commands.items() - self._obeyed.items())
-            self._obeyed = commands
+        news = {
+            number: report
+            for number, report in self._reports.items()
+            if report != controller.links[number].applied
+        }
+        self._reports = {}
+        controller.take(
+            Inputs(now, news, [device.read(now) for device in controller.devices], self._commands), now
+        )
+        controller.evaluate()
+        if self._outputs != self._obeyed:
+            for index, command in enumerate(self._outputs):
+                if command != self._obeyed[index]:
+                    self._obeyed[index] = bytes(command)
+                    self._wake(index)
             self._work()
         done = controller.report()
         self._commands, self._replies = [], done.replies
@@ -123,16 +130,16 @@ class DirectRig(Rig):
             self._unsupported()
         super().inject(fault)
 
-    def _wake(self, board: int) -> None:
-        self._awake.add(board)
+    def _wake(self, index: int) -> None:
+        self._awake.add(index)
 
     def _work(self) -> None:
         awake, self._awake = self._awake, set()
-        for number in sorted(awake & self._obeyed.keys()):
-            status, restless = self._objects[number].work(self._obeyed[number], self.now)
-            self.controller.links[number].receive(status, self.now)
+        for index in sorted(awake):
+            report, restless = self._objects[index].work(self._obeyed[index], self.now)
+            self._reports[self._links[index].board.id] = report
             if restless:
-                self._awake.add(number)
+                self._wake(index)
 
     def _unsupported(self, *_: object, **__: object) -> NoReturn:
         raise Unsupported("the direct rig can break only the field and trains; use --rig sim")

@@ -45,9 +45,8 @@ class LineChooser(Chooser):
 
     def _routes_ahead(self, train: Train) -> list[str]:
         rig = self._rig
-        for piece in train.way(rig.plant):
-            signal = self._station.signal_at.get((piece.element, piece.onward))
-            if signal and signal.main and signal.name not in rig.plant.permissive:
+        for _, signal in train.signals_ahead(rig.plant):
+            if signal.name not in rig.plant.permissive:
                 routes = [
                     each for each in rig.design.table.starting_at(signal.name) if each.kind is RouteKind.TRAIN
                 ]
@@ -142,13 +141,8 @@ class LineRulebook(Rulebook):
     def _open_to(self, train: Train) -> set[str]:
         """The elements up to the next main signal, and any others that its authority covers."""
         plant = self._rig.plant
-        elements = set(train.authorised_over(plant) if isinstance(train, EquippedTrain) else ())
-        for piece in train.way(plant):
-            elements.add(piece.element)
-            signal = plant.station.signal_at.get((piece.element, piece.onward))
-            if signal and signal.main:
-                break
-        return elements
+        covered = train.authorised_over(plant) if isinstance(train, EquippedTrain) else ()
+        return {*covered, *(piece.element for piece in train.way_to_signal(plant))}
 
 
 def _has_radio(train: Train | None) -> bool:
