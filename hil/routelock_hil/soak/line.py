@@ -35,7 +35,7 @@ class LineChooser(Chooser):
             self._restrict: 2,
             self._call_on: 0,
         }
-        self._menu |= {self._field_fault: 3, self._equipment_fault: 1, self._wait: 45, self._train_fault: 8}
+        self._menu |= {self._field_fault: 3, self._equipment_fault: 1, self._wait: 45, self._train_fault: 16}
 
     def _set_for_train(self) -> StepData | None:
         """From one of the next signals ahead of a train, so that it need not stop there."""

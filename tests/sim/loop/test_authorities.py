@@ -113,17 +113,17 @@ def test_while_the_controller_is_down_nothing_is_granted_beyond_the_trains_own_s
 
 
 def test_a_short_loss_of_shunt_grants_nothing():
-    drive(
-        """
-        set: 1-3
-        train: {name: A, on: L2, towards: L3}
-        halt: A
-        """,
-        FOLLOWER,
-        AT_THE_SIGNAL,
-        "fault: {section: L2, kind: loss-of-shunt, for: 2.5s}",
-        "expect: {train: B, authority-ends-on: L1, for: 6s}",
-    )
+    drive("""
+        set: BN-BX2
+        train: {name: A, on: L5, towards: BP, distance: 20, speed: 10, equipped: radio}
+        expect: {train: A, on: BP, within: 20s}
+        occupy: B2
+        expect: {train: A, authority-ends-on: PB, within: 3s, for: 3s}
+        fault: {section: B2, kind: loss-of-shunt, for: 2.5s}
+        expect: {train: A, authority-ends-on: PB, for: 6s}
+        clear: B2
+        expect: {train: A, authority-ends-on: B2, after: 3s, within: 7s}
+    """)
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,7 @@ def test_a_short_loss_of_shunt_grants_nothing():
     [
         LEADER.replace("equipped: radio", "equipped: false"),
         LEADER.replace("equipped: radio", "equipped: cab"),
-        LEADER + "fault: {radio: A, kind: outage}\n wait: 13s",
+        LEADER + "wait: 22s\n fault: {radio: A, kind: outage}\n wait: 13s",
         LEADER + "block: {signal: 1}",
         # What lies between the joint and where it was placed, nobody has seen.
         "set: 1-3\n train: {name: A, on: L2, towards: L3, distance: 900, equipped: radio}",
