@@ -8,7 +8,7 @@ from time import process_time
 
 from routelock.station import load_station
 from routelock_hil.rigs import Design
-from routelock_hil.wire.campaign import GREETING, Breach, run_campaign
+from routelock_hil.wire.campaign import GREETING, TWIN, Breach, run_campaign
 from routelock_hil.wire.spec import CAUSES
 
 STATION = Path(__file__).resolve().parents[1] / "examples/two-track.yaml"
@@ -26,7 +26,7 @@ def main() -> int:
         return 1
     _table("Sent", outcome.attacks)
     print(f"\n{'Counted as':<48}{'host':>9}{'boards':>9}")
-    for cause in (*CAUSES, GREETING):
+    for cause in (*CAUSES, GREETING, TWIN):
         print(f"  {cause:<46}{outcome.causes['host'][cause]:>9,}{outcome.causes['board'][cause]:>9,}")
     _table(f"\nMeanwhile, in {outcome.virtual_ms / 1000:.0f} s of virtual time", outcome.work)
     sent = outcome.attacks.total()

@@ -9,7 +9,7 @@ from micropython_oc import controller, frame, link
 from routelock.central import board_link
 from routelock.station import load_station
 from routelock_hil.rigs import Design
-from routelock_hil.wire.campaign import Breach, run_campaign
+from routelock_hil.wire.campaign import TWIN, Breach, run_campaign
 from routelock_hil.wire.spec import CAUSES
 from support import REFERENCE
 
@@ -67,7 +67,7 @@ def outcome():
 def test_every_hostile_frame_is_rejected_and_counted(outcome):
     assert outcome.attacks.total() == sum(causes.total() for causes in outcome.causes.values()) == FRAMES
     for causes in outcome.causes.values():
-        assert all(causes[cause] for cause in CAUSES)
+        assert all(causes[cause] for cause in (*CAUSES, TWIN))
 
 
 def test_frames_are_replayed_across_every_kind_of_restart(outcome):
@@ -124,6 +124,12 @@ def test_the_campaign_fails_if_a_frame_is_counted_and_obeyed_all_the_same(monkey
     )
     rewrite(monkeypatch, end, counting, obeying)
     with pytest.raises(Breach, match=r"changed an output|believed a frame|differs from its double"):
+        run_campaign(DESIGN, FRAMES)
+
+
+def test_the_campaign_fails_if_the_host_believes_a_twin(monkeypatch):
+    rewrite(monkeypatch, "host", "if self.twin or claim or", "if claim or")
+    with pytest.raises(Breach, match="believed a frame"):
         run_campaign(DESIGN, FRAMES)
 
 

@@ -7,6 +7,7 @@ also be counted once, under the cause that docs/protocol.md gives it.
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import cycle, product
 from random import Random
 from typing import Protocol
@@ -24,6 +25,8 @@ from .spec import FRESH_MS, NO_SESSION, Kind
 
 GREETING = "greeting"
 """A recorded greeting that finds the link down is answered and not counted. It grants nothing."""
+TWIN = "twin"
+"""Nor is a replay that is the first of its number to come by a second path. It is not obeyed."""
 
 # What a receiver may say of a frame that is wrong only in when it comes.
 _UNTIMELY = ("session", "sequence", "stale")
@@ -32,6 +35,8 @@ _LARGEST_VOLLEY = 10
 _CYCLES_AT_LEAST = 800
 # Of the frames that go to a board.
 _SHARE_OF_CLAIMS = 0.15
+# Of all frames. The true ones take the first path.
+_SHARE_BY_SECOND_PATH = 0.2
 _CLAIMS_AFTER_HANDOVER = 12
 _PATIENCE_MS = 30_000
 
@@ -52,6 +57,7 @@ class Outcome:
 
 class _End(Protocol):
     up: bool
+    twin: bool
     rejected: dict[str, int]
 
 
@@ -182,8 +188,8 @@ class _Campaign:
             key = board.key if link.up else None
             attack, datagram = self._attacker.craft(name, Direction.TO_BOARD, now, key)
 
-        def deliver() -> None:
-            for answer in board.exchange([datagram]):  # It goes to whoever asked.
+        def deliver(path: int) -> None:
+            for answer in board.exchange([datagram], path):  # It goes to whoever asked.
                 self._attacker.record(name, Direction.FROM_BOARD, answer, now, delivered=False)
 
         due = flaw(datagram, Way(board.board.id, Kind.COMMAND), self._known[board.board.id])
@@ -207,7 +213,7 @@ class _Campaign:
         memory = vars(host.links[source]) if way else {}
         before = dict(memory)
         counts = link.rejected if way else host.strays
-        self._judge("host", attack, datagram, due, lambda: host.receive(datagram, now), link, counts)
+        self._judge("host", attack, datagram, due, partial(host.receive, datagram, now), link, counts)
         if memory != before:
             raise Breach(f"the host believed a frame ({attack}) at {now} ms: {datagram.hex()}")
 
@@ -217,7 +223,7 @@ class _Campaign:
         attack: str,
         datagram: bytes,
         due: str,
-        deliver: Callable[[], None],
+        deliver: Callable[[int], object],
         link: _End,
         counts: Mapping[str, int],
     ) -> None:
@@ -225,12 +231,15 @@ class _Campaign:
             return Breach(f"the {end} {harm} ({attack}) at {self._rig.now} ms: {datagram.hex()}")
 
         before, outputs = dict(counts), _outputs(self._rig)
+        path = int(self._random.random() < _SHARE_BY_SECOND_PATH)
         try:
-            deliver()
+            deliver(path)
         except Exception as error:
             raise breach(f"crashed with {error!r} on a frame") from error
         counted = [cause for cause, count in counts.items() for _ in range(count - before.get(cause, 0))]
-        if not counted:
+        if not counted and path and link.twin and not due and "replayed" in attack:
+            counted = [TWIN]
+        elif not counted:
             if due or link.up or Frame(datagram).echoed_session != NO_SESSION:
                 raise breach("accepted a frame")
             counted = [GREETING]
