@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Generic, NamedTuple, TypeVar
 
+from micropython_oc.link import TIMEOUT_MS
 from routelock.central import Key, Value
-from routelock.central.status import UNKNOWN
+from routelock.central.status import STOPPED, UNKNOWN
 from routelock.gateways.journal import Entry, Filter, Journal, Kind, State
 from routelock.gateways.journal.entries import BREAKS, time_text
 from routelock.reading import InputError
@@ -76,6 +77,9 @@ def read_stretch(journal: Journal, design: Design, began: float, until: float) -
         touched: dict[tuple[str, str], None] = {}
         for entry in same:
             at = stretch.length = max(stretch.at(entry.time), stretch.length, design.station.timers.cycle)
+            if entry.key == STOPPED and entry.value and state.values.get(STOPPED) is False:
+                # A lone controller that is killed does the same to the field, a timeout later.
+                stretch.restarts.append((max(at - TIMEOUT_MS, 0), at))
             state.follow(entry)
             if entry.kind in BREAKS:
                 broke = broke or entry

@@ -50,10 +50,10 @@ class Controllers:
         first, *others = (setup.feed for setup in self._setups.values())
         return replace(first, other_ports=tuple(other.port for other in others))
 
-    def restart_with(self, blocks: Blocks) -> None:
+    def restart_with(self, blocks: Blocks, stopped: bool) -> None:
         for child, setup in self._setups.items():
-            if setup.blocks != blocks:
-                self._change(child, replace(setup, blocks=blocks))
+            if (setup.blocks, setup.stopped) != (blocks, stopped):
+                self._change(child, replace(setup, blocks=blocks, stopped=stopped))
 
     def break_controller(self, fault: Fault, active_port: int) -> None:
         wanted = (

@@ -163,7 +163,7 @@ class LiveRig(Rig):
                 standing = (alarm for alarm in self._feed.alarms.values() if alarm.active and update.live)
                 self.alarms = dict.fromkeys(alarm.text for alarm in standing)
             self._hear(update.values, update.events, update.live)
-        self._controllers.restart_with(self.block_store.blocks)
+        self._controllers.restart_with(self.block_store.blocks, self.stopped)
 
     def _play_devices(self) -> None:
         if self._feed and self.now >= self._readings_due:

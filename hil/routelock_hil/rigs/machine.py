@@ -15,13 +15,15 @@ from routelock.central.redundancy import CHANNELS, Redundancy, standby
 from routelock.central.redundancy.channel import Channel
 from routelock.central.redundancy.pair import Pair
 from routelock.central.redundancy.ports import Waits
-from routelock.central.redundancy.unit import Unit
+from routelock.central.redundancy.unit import STOPPED_BEFORE, Unit
 from routelock.logic.program import Program
 
 from .virtual import RESTART_MS
 
 
 class World(Protocol):
+    stopped: bool
+
     @property
     def now(self) -> int: ...
 
@@ -52,6 +54,8 @@ class Machine:
         controller, names = self._world.new_controller(), CHANNELS[self._redundancy.channels]
         self.channels = VirtualChannels(names, controller.logic.program, self.now)
         self.unit = Unit(controller, self, self.channels if names else None)
+        if self._world.stopped:
+            self.unit.hold(STOPPED_BEFORE)
         self._loop: Waits[NoReturn] = (
             standby.live(Pair(self.unit, self, "", self._defers))
             if self._redundancy.paired

@@ -13,7 +13,7 @@ from routelock.boards.wires import ON
 from routelock.central import Command, Event, Key, Reply, Value, Verb
 from routelock.central.blocks import BlockStore
 from routelock.central.redundancy import CHANNELS, Redundancy
-from routelock.central.status import ACTIVE, REDUNDANT, EventKind
+from routelock.central.status import ACTIVE, REDUNDANT, STOPPED, EventKind
 from routelock.logic import Reason
 
 from ..equipment import Equipment
@@ -60,6 +60,8 @@ class Rig(ABC):
         """Each is told what the controller has changed, and its events."""
         self.alarms: dict[str, None] = {}
         self.block_store = BlockStore(design.blocks_file)
+        self.stopped = False
+        """As the controller last said. A restart does not end a stop."""
         self.fitted = design.boards
         """The boards that take part."""
         self.counters_at_start: Counters = {}
@@ -245,6 +247,7 @@ class Rig(ABC):
             for listener in self.listeners:
                 listener(changes, events)
             self.block_store.note(changes)
+            self.stopped = bool(changes.get(STOPPED, self.stopped))
             while self.block_store.problems:
                 self._raise_alarm(self.block_store.problems.pop())
         if self._trace:

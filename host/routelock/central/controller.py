@@ -96,7 +96,7 @@ class Controller:
     def take(self, inputs: Inputs, now: int) -> None:
         """Set the logic's inputs for its next cycle."""
         state = self.state
-        self.time_ms, self._ahead_ms, self._now = inputs.time_ms, inputs.time_ms - now, now
+        self.time_ms, self._now = inputs.time_ms, now
         if inputs.releases:
             self.held = ""
             self._start_afresh()
@@ -116,6 +116,10 @@ class Controller:
         for variable in self._pulsed:
             state.set(variable, True)
 
+    def set_clock(self, time_ms: int, now: int) -> None:
+        """Make the logic's clock go on from another controller's."""
+        self._ahead_ms = time_ms - now
+
     def evaluate(self) -> None:
         self._changed = self.state.cycle(self.time_ms)
         if not self.held:
@@ -132,7 +136,8 @@ class Controller:
     def report(self) -> Cycle:
         replies = [self._reply(pressed) for _, pressed in self._pressed]
         changes, events = self.publisher.update(self._changed, self._heard, self._now - self._started_at)
-        self.block_store.note(changes)
+        # During a hold nothing is voted on, so nothing may lift a block.
+        self.block_store.note({key: True for key in changes if changes[key]} if self.held else changes)
         given = [
             command_event(command, reply) for (command, _), reply in zip(self._pressed, replies, strict=True)
         ]
@@ -160,6 +165,7 @@ class Controller:
             "commands": [link.command.hex() for link in self.links.values()],
             "pulsed": [variable.index for variable in self._pulsed],
             "held": self.held,
+            "blocks": sorted(self.block_store.blocks or ()),
             "releases": self.publisher.values[EMERGENCY_RELEASES],
         }
 
@@ -167,6 +173,7 @@ class Controller:
         inputs = Inputs.of(snapshot["inputs"])
         self.state.load(Image.of(snapshot["image"]))
         self.time_ms, self.held = inputs.time_ms, snapshot["held"]
+        self.block_store.blocks = frozenset(Key(*key) for key in snapshot["blocks"])
         for (number, link), command in zip(self.links.items(), snapshot["commands"], strict=True):
             link.applied, link.command[:] = inputs.boards[number], bytes.fromhex(command)
             if link.paths:  # A standby hears no board, so it could never end the alarm.

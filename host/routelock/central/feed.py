@@ -44,6 +44,8 @@ class Update:
     """If not, the controller has fallen silent, and the values are those that stand for unknown."""
     alarms: tuple[Alarm, ...] = ()
     """The alarm list, in a snapshot."""
+    takes_over: bool = False
+    """The snapshot is of a controller that has just become active, and goes on from the updates before it."""
 
 
 def encode(message: Message) -> bytes:
@@ -57,6 +59,7 @@ def update_message(update: Update) -> Message:
         "values": [[*key, value] for key, value in update.values.items()],
         "events": [plain(event) for event in update.events],
         "snapshot": update.snapshot,
+        "takes_over": update.takes_over,
         "alarms": [plain(alarm) for alarm in update.alarms],
     }
 
@@ -70,6 +73,7 @@ def update_of(message: Message) -> Update:
         list(map(_event_of, message["events"])),
         message["snapshot"],
         alarms=tuple(map(_alarm_of, message["alarms"])),
+        takes_over=message["takes_over"],
     )
 
 

@@ -27,7 +27,7 @@ from .redundancy.channel_process import ChannelProcesses
 from .redundancy.pair import Pair
 from .redundancy.ports import Waits
 from .redundancy.post import Post
-from .redundancy.unit import Unit
+from .redundancy.unit import STOPPED_BEFORE, Unit
 from .requests import Clerk
 from .status import ACTIVE, Event
 from .transport import Address, Paths
@@ -41,6 +41,8 @@ class ControlSetup:
     addresses: dict[int, Address]
     feed: FeedAddress
     blocks: Blocks = frozenset()
+    stopped: bool = False
+    """Its forerunner was, and so it is too."""
     channels: str = "1oo1"
     peer: tuple[post.Address, post.Address] | None = None
     """Where this controller listens for the other of a pair, and where that one does."""
@@ -79,6 +81,8 @@ class _ControlProcess:
         self.paths = Paths(setup.addresses, setup.second_addresses)
         self.gateways = FeedServer(setup.feed, self._snapshot)
         unit = Unit(self._controller, self, channels)
+        if setup.stopped:
+            unit.hold(STOPPED_BEFORE)
         self.loop: Waits[NoReturn] = (
             standby.live(Pair(unit, peer, _digest(setup, netlist), peer.defers)) if peer else unit.alone()
         )
@@ -120,16 +124,18 @@ class _ControlProcess:
         self._events = []
         if self._cycles > 1 and cycle.changes.get(ACTIVE):
             self._alarms.forget_ended()  # They were the other controller's to have acknowledged.
-            self.gateways.publish(self._snapshot(before=True))
+            self.gateways.publish(self._snapshot(takes_over=True))
         self._alarms.follow(update.events, update.time)
         self.gateways.publish(feed.update_message(update))
         self._clerk.answer(cycle.replies)
         self.gateways.flush()
 
-    def _snapshot(self, before: bool = False) -> Message:
+    def _snapshot(self, takes_over: bool = False) -> Message:
         values, alarms = self._controller.publisher.values, tuple(self._alarms.values())
         return feed.update_message(
-            Update(time.time(), self._cycles - before, values, [], snapshot=True, alarms=alarms)
+            Update(
+                time.time(), self._cycles - takes_over, values, [], True, alarms=alarms, takes_over=takes_over
+            )
         )
 
 

@@ -13,7 +13,7 @@ from ..reading import format_duration
 from ..station import Position
 from .board_link import BoardLink
 from .polled import PolledDevice
-from .status import Aspect, Event, EventKind, Key, RouteState, Value
+from .status import STOPPED, Aspect, Event, EventKind, Key, RouteState, Value
 from .throws import SLOW_SHARE, Stopwatch, Throw, timed_points
 
 # Boards are given this long to answer for the first time before their silence is an alarm.
@@ -30,6 +30,7 @@ _ASPECTS = {
 }
 
 EMERGENCY_RELEASES = Key("", "", "EmergencyReleases")
+STOP_ALARM = Key("", "", "stopped")
 
 _Refresh = Callable[[], None]
 
@@ -66,7 +67,9 @@ class Publisher:
         self._links = links
         self._afresh = False
         self.short_of_a_path: set[BoardLink] = set()
-        self._put_all("", "", EmergencyReleases=0, MissedCycles=0, Active=True, Redundant=False)
+        self._put_all(
+            "", "", EmergencyReleases=0, MissedCycles=0, Active=True, Redundant=False, Stopped=False
+        )
         self._watch(self._station, [area.running for area in areas])
         for link in links:
             for signal in link.signals:
@@ -142,6 +145,8 @@ class Publisher:
     def why_at_stop(self, name: str) -> list[Reason]:
         """Nothing if the signal is being told to clear."""
         state, signal = self._state, self._logic.signals[name]
+        if self.values[STOPPED]:
+            return [Reason(self._alarms[STOP_ALARM])]
         if any(state[route.open] or state[route.calling] for route in signal.routes):
             return []
         reasons: list[Reason] = []

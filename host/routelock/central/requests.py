@@ -105,7 +105,9 @@ class Clerk:
             "counters": lambda _: controller.counters(),
             "channels": lambda _: dict(channels),
             "round-trips": lambda _: controller.round_trips(),
-            "countdowns": lambda _: running_countdowns(controller.state, controller.time_ms),
+            "countdowns": lambda _: (
+                [] if controller.held else running_countdowns(controller.state, controller.time_ms)
+            ),
         }
 
     def take(self, requests: list[tuple[Gateway, Message]], now: int) -> tuple[list[Command], list[Event]]:

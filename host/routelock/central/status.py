@@ -47,6 +47,7 @@ class Key(NamedTuple):
 
 ACTIVE = Key("", "", "Active")
 REDUNDANT = Key("", "", "Redundant")
+STOPPED = Key("", "", "Stopped")
 
 Value = bool | int | str
 
@@ -58,6 +59,7 @@ UNKNOWN: dict[str, dict[str, Value]] = {
         "MissedCycles": 0,
         "Active": False,
         "Redundant": False,
+        "Stopped": True,
     },
     "Signals": {"Proceed": False, "Aspect": Aspect.UNKNOWN, "LampFault": False, "Blocked": True},
     "Points": {

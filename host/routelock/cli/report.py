@@ -90,6 +90,9 @@ def main(options: Namespace) -> int:
     )
     path = Path(f"{Path(options.station).stem}-report.html" if options.output is None else options.output)
     _check(path)
+    if choice.redundancy:
+        standby = ", with a standby, and so without the generated tests of a restart" * options.standby
+        facts["Controller"] = f"{options.channels}{standby}"
     if options.sample is None and len(generated) < len(available):
         told = f"only {len(generated):,} of the {len(available):,} generated tests will be run"
         print(f"warning: {told}. '--sample all' runs every one.", file=sys.stderr)
@@ -143,11 +146,13 @@ def _files(design: Design, own: list[Test], options: Namespace) -> dict[str, str
 
 def _command(options: Namespace) -> str:
     """One that gives the same findings again."""
-    names = "table", "rates", "ber", "sample", "rig", "image", "paths", "seed"
+    names = "table", "rates", "ber", "sample", "rig", "image", "paths", "channels", "seed"
     flags = {name: getattr(options, name) for name in names}
     flags["limit"] = format_duration(options.limit)
     given = (f"--{name}={value}" for name, value in flags.items() if value is not None)
-    return shlex.join(["routelock", "report", options.station, *options.scenarios, *given])
+    return shlex.join(
+        ["routelock", "report", options.station, *options.scenarios, *given, *["--standby"] * options.standby]
+    )
 
 
 def _run(tests: list[Test], choice: RigChoice, options: Namespace) -> Iterator[Result]:

@@ -74,7 +74,9 @@ def test_gateways_follow_a_takeover(tmp_path):
         assert read("Signals/N/Proceed")
         run.say("cancel N-N2")
         wait_for(lambda: not read("Signals/N/Proceed"))
-    assert "cancel N-N2" in routelock("journal", REFERENCE, "--data", tmp_path).stdout
+    replay = routelock("journal", REFERENCE, "--data", tmp_path, "--scenario").stdout
+    assert "set: N-N2" in replay
+    assert "killed" not in replay
 
 
 def test_a_long_message_arrives_whole_and_one_under_another_key_not_at_all():

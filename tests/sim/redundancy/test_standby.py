@@ -6,6 +6,7 @@ from micropython_oc import messages
 from routelock.central import Command, Key, Verb
 from routelock.central.redundancy import Redundancy, standby
 from routelock.central.redundancy.pair import Pair
+from routelock.central.requests import NO_ANSWER
 from routelock_hil.rigs.redundant import RedundantRig
 from support.play import design_of, play
 from support.redundancy import OPEN, STOPPED, redundant, with_open_signal
@@ -146,6 +147,44 @@ def test_at_a_cold_start_what_either_controller_remembers_as_blocked_is_blocked(
         "expect: {point: P1, is: blocked}\nexpect: {signal: N, is: blocked}\nexpect: {point: P2, is: unblocked}",
         rig=rig,
     )
+
+
+def test_a_block_that_only_the_cut_off_controller_knows_is_put_back_when_it_is_heard():
+    rig = redundant(standby=True)
+    first = rig.shown
+    play("fault: {controller: central, kind: cut-from-peer}\nwait: 1s\nblock: {signal: N}", rig=rig)
+    assert rig.shown is first
+    play("fault: {controller: central, kind: cut-from-boards}\nwait: 5s\nconfirm: restart", rig=rig)
+    play(
+        """
+        expect: {signal: N, is: unblocked}
+        repair: {controller: central}
+        expect: {signal: N, is: blocked, within: 500ms}
+        unblock: {signal: N}
+        """
+        + RECOVERED
+        + KILL
+        + RECOVERED
+        + "expect: {signal: N, is: unblocked}",
+        rig=rig,
+    )
+
+
+def test_a_command_that_the_standby_may_carry_out_is_not_said_to_be_refused(monkeypatch):
+    rig = redundant(standby=True)
+    leader, to_peer = rig.shown, rig.to_peer
+
+    def lose_everything_after_the_command(sender, message):
+        if message["kind"] == "step" and message["inputs"]["commands"]:
+            leader.cut_from_boards = set(leader.unit.controller.links)
+        if sender is leader or not leader.cut_from_boards:
+            to_peer(sender, message)
+
+    monkeypatch.setattr(rig, "to_peer", lose_everything_after_the_command)
+    reply = rig.command(Command(Verb.SET, "N-N1"))
+    assert NO_ANSWER in reply.reasons
+    assert "may have carried it out" in str(reply)
+    play("expect: {signal: N, is: proceed, within: 8s}", rig=rig)
 
 
 def test_a_controller_with_other_logic_is_not_taken_as_a_standby(monkeypatch):

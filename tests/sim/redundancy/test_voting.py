@@ -1,5 +1,6 @@
 """2oo2 and 2oo3, in virtual time."""
 
+from itertools import count
 from random import Random
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 from routelock.central import Command, Verb
 from routelock.central.redundancy.channel import Channel
 from routelock.central.redundancy.voter import PROBATION_CYCLES
+from routelock.central.status import STOPPED as STOPPED_VALUE
 from routelock.logic import Evaluator
 from routelock.logic.image import Image
 from routelock.logic.netlist import flatten, unflatten
@@ -160,6 +162,33 @@ def test_no_timer_ends_a_stop_and_it_keeps_the_blocks_and_shows_the_field():
         """,
         rig=rig,
     )
+
+
+def test_a_stop_outlasts_the_control_process_and_is_given_as_the_cause():
+    rig = redundant("2oo2", design=design_of().with_timers({"approach_train": 2000, "approach_shunt": 2000}))
+    play("fault: {channel: A, kind: bit-flip}" + STOPPED, rig=rig)
+    assert "channel A found its state damaged" in str(rig.why_at_stop("N")[0])
+    play("fault: {controller: central, kind: killed}\nwait: 6s\nrefused: {set: N-N1}", rig=rig)
+    assert rig.values[STOPPED_VALUE]
+    play("confirm: restart" + OPEN, rig=rig)
+    assert not rig.values[STOPPED_VALUE]
+
+
+def test_a_bit_that_flips_during_a_stop_lifts_no_block():
+    rig = play("block: {signal: N}\nfault: {channel: A, kind: killed}\nwait: 2s", rig=redundant("2oo2"))
+    rig.controller.state.set(rig.design.logic.signals["N"].unblock, True)
+    play(
+        "expect: {signal: N, is: unblocked, within: 200ms}\nconfirm: restart\nexpect: {signal: N, is: blocked}",
+        rig=rig,
+    )
+
+
+def test_the_logics_clock_loses_nothing_to_the_time_that_a_cycle_takes():
+    rig = redundant("2oo2")
+    site, readings = rig.shown, count()
+    site.now = lambda: rig.now + next(readings) // 100
+    rig.wait(10_000)
+    assert site.now() - rig.controller.time_ms <= rig.design.station.timers.cycle
 
 
 def test_a_rig_without_the_channel_or_the_standby_does_not_run_the_step():

@@ -18,8 +18,7 @@ MARK = "<!-- Written by 'routelock report', which may write over it. -->"
 _NOTICE = (
     "routelock is for benches, teaching and prototypes. It is not certified for a railway, and must not control "
     "one. This report is evidence for a reviewer, not a safety case. It claims no safety integrity level (SIL), "
-    "least of all for hobby boards. It examines the interlocking with one controller: not voting, a standby or "
-    "radio block."
+    "least of all for hobby boards. It examines the interlocking, and not the voting, the standby or radio block."
 )
 _CHAPTERS: dict[str, tuple[str, Callable[[Evidence], Content]]] = {
     "diagram": ("Diagram", station.layout),

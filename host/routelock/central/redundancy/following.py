@@ -11,8 +11,8 @@ from .seats import Seats, contest
 _REFUSAL = "this is the standby controller: give commands to the active one"
 
 
-def follow(pair: Pair, offer: Message) -> Waits[str]:
-    """Ends with why its state is no longer to be trusted, or with nothing once it has taken over."""
+def follow(pair: Pair, offer: Message) -> Waits[str | None]:
+    """Ends with why its state is no longer to be trusted, or with None once it has taken over."""
     unit, peer, term = pair.unit, pair.peer, offer["term"]
     controller, now = unit.controller, unit.site.now
     controller.restore(offer["state"])
@@ -49,6 +49,7 @@ def follow(pair: Pair, offer: Message) -> Waits[str]:
         gathered_after, heard_at = heard_at, now()
         step, armed, inputs = message["step"], message["armed"], Inputs.of(message["inputs"])
         acknowledge()
+        controller.set_clock(inputs.time_ms, heard_at)
         seats = {number: seat for number, seat in (seats | dict(message["seats"])).items() if seat}
         for device, reading in zip(controller.devices, inputs.readings, strict=True):
             device.adopt(reading if armed else device.UNKNOWN, gathered_after)
@@ -60,5 +61,5 @@ def follow(pair: Pair, offer: Message) -> Waits[str]:
         unit.conclude(_REFUSAL)
     if armed and (yield from contest(unit, seats)):
         unit.announce("takeover", f"the standby has taken over from the active controller: {why}")
-        return ""
+        return None
     return "it lost touch with the active controller, and could not take over"

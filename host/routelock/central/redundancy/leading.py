@@ -36,12 +36,14 @@ class _Term:
 
 
 class Leader:
-    def __init__(self, pair: Pair) -> None:
+    def __init__(self, pair: Pair, took_over: bool) -> None:
         self._pair, self._unit, self._peer = pair, pair.unit, pair.peer
         self._term: _Term | None = None
         self._hello: Message | None = None
         self._obstacle, self._obstacle_until = "", 0
         self._unit.active = True
+        # After a cold start, the other controller may know of blocks that this one never heard of.
+        self._knows_blocks = took_over
 
     def lead(self) -> Waits[str]:
         """Ends with why it can no longer."""
@@ -133,11 +135,13 @@ class Leader:
         hello, self._hello = self._hello, None
         if hello is None:
             return
+        if not self._knows_blocks:
+            self._pair.keep_blocks(hello)
+            self._knows_blocks = hello["digest"] == self._pair.digest
         self._obstacle, self._obstacle_until = self._obstacle_to(hello), now + TIMEOUT_MS
         if self._obstacle or (term and (term.armed or term.nonce == hello["nonce"])):
             self._peer.send({"kind": "wait", "why": f"no standby is ready: {self._obstacle or _CATCHING_UP}"})
             return
-        self._pair.keep_blocks(hello)
         term = self._term = _Term(self._peer.nonce(), hello["nonce"], now)
         state = self._unit.controller.snapshot()
         self._peer.send({"kind": "offer", "nonce": term.nonce, "term": term.id, "state": state})

@@ -29,10 +29,11 @@ def live(pair: Pair) -> Waits[NoReturn]:
     lost = "it has started, and cannot know what was set or blocked before"
     while True:
         unit.active = False
-        unit.hold(lost)
+        unit.hold(lost or "it stood down")
         offer = yield from seek(pair, tells_from)
-        lost = (yield from follow(pair, offer)) if offer else ""
-        if not lost:
-            lost = yield from Leader(pair).lead()
+        trouble = (yield from follow(pair, offer)) if offer else None
+        if trouble is None:
+            trouble = yield from Leader(pair, took_over=bool(offer)).lead()
+        lost = trouble
         # It is usually following again by then, and its gateways have been spared a moment of knowing nothing.
         tells_from = unit.site.now() + TIMEOUT_MS

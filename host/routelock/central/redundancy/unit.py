@@ -9,11 +9,15 @@ from ...logic import Reason
 from ..commands import Command, Reply
 from ..controller import Controller, Cycle
 from ..inputs import Inputs
-from ..status import ACTIVE, REDUNDANT, Key, command_event
+from ..publisher import STOP_ALARM
+from ..requests import NO_ANSWER
+from ..status import ACTIVE, REDUNDANT, STOPPED, Event, EventKind, Key, command_event
 from .ports import Channels, Site, Waits
 from .voter import Voter
 
+STOPPED_BEFORE = "it was stopped when it restarted"
 _NOTHING = Cycle([], {}, [])
+_MAY_BE_DONE = Reason("the active controller stood down, and the standby may have carried it out")
 
 
 class Unit:
@@ -28,6 +32,8 @@ class Unit:
         self.of_peer: str | None = None
         """In a pair, what is wrong with the other controller, if anything."""
         self._commands: Sequence[Command] = ()
+        self.own_commands: list[Command] = []
+        """For the next cycle. Nobody waits for their replies."""
         self._alarms: dict[str, str] = {}
         self._due = 0
         self.stopped_at = site.now()
@@ -82,7 +88,8 @@ class Unit:
         now = self.site.now()
         # A board that did not hear of the stop holds its old outputs until it times out.
         may_release = bool(self.controller.held) and self.fit and now - self.stopped_at >= TIMEOUT_MS
-        return self.controller.gather(now, self._commands, may_release)
+        own, self.own_commands = self.own_commands, []
+        return self.controller.gather(now, [*self._commands, *own], may_release)
 
     def run(self, inputs: Inputs) -> Waits[bool]:
         """One cycle of the logic. False if the channels do not bear it out, and so nothing of it may leave."""
@@ -98,12 +105,17 @@ class Unit:
         return (yield from voter.agrees(controller.state.image().check()))
 
     def hold(self, reason: str) -> None:
-        """A standby may yet carry out the commands that this leaves unanswered."""
         self.controller.hold(reason)
         self.stopped_at = self.site.now()
-        if self._commands:
-            self._refuse(self._commands, f"the controller stopped before it could answer: {reason}", _NOTHING)
-            self._commands = ()
+        commands, self._commands = self._commands, ()
+        if commands and self.active:
+            self._refuse(commands, f"the interlocking is stopped: {reason}", _NOTHING)
+        elif commands:
+            notes = [
+                Event(EventKind.NOTE, f"{each}: {_MAY_BE_DONE}", user=each.user, via=each.via)
+                for each in commands
+            ]
+            self.site.publish(Cycle([Reply(False, (NO_ANSWER, _MAY_BE_DONE))] * len(commands), {}, notes))
 
     def command_boards(self) -> None:
         self.site.to_boards(self.controller.frames(self.site.now()))
@@ -111,11 +123,11 @@ class Unit:
     def conclude(self, refusal: str = "") -> None:
         """Tell the world of the cycle. One that is not active gives a `refusal` for every command."""
         self._tell_health()
-        cycle, self._commands = self.controller.report(), ()
+        cycle, asked, self._commands = self.controller.report(), len(self._commands), ()
         if refusal:
             self._refuse(self.site.commands(), refusal, cycle)
         else:
-            self.site.publish(cycle)
+            self.site.publish(Cycle(cycle.replies[:asked], cycle.changes, cycle.events))
 
     def announce(self, identity: str, text: str) -> None:
         """An alarm that is over as it begins, but that someone should acknowledge."""
@@ -134,9 +146,10 @@ class Unit:
             alarms["standby"] = self.of_peer
         whole = not alarms and (self.voter.whole if self.voter else self.of_peer is not None)
         if held:
-            alarms["stopped"] = f"the interlocking is stopped until someone confirms: {held}"
+            alarms[STOP_ALARM.field] = f"the interlocking is stopped until someone confirms: {held}"
         for identity in self._alarms | alarms:
             publisher.alarm(Key("", "", identity), identity in alarms, alarms.get(identity, ""))
         self._alarms = alarms
+        publisher.put(STOPPED, bool(held))
         publisher.put(ACTIVE, self.active)
         publisher.put(REDUNDANT, whole and not publisher.short_of_a_path)

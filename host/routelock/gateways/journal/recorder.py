@@ -34,13 +34,16 @@ class Recorder:
 
     def hear(self, update: Update) -> None:
         with self._lock:
-            if self._state.values and (update.snapshot or not update.live):
+            unbroken = update.takes_over and bool(self._state.values)
+            if self._state.values and (update.snapshot or not update.live) and not unbroken:
                 self._gap_began = self._heard
                 self._add(Entry(self._heard, Kind.GAP, "the central controller was not heard"))
             if not update.live:
                 return
             self._make_room()
-            for entry in self._beginning(update) if update.snapshot else self._news(update):
+            for entry in (self._handover if unbroken else self._beginning if update.snapshot else self._news)(
+                update
+            ):
                 self._add(entry)
             self._heard = update.time
 
@@ -73,6 +76,19 @@ class Recorder:
         state = State(snapshot.values, {alarm.id: alarm.text for alarm in snapshot.alarms if alarm.active})
         text = "recording began" if self._gap_began is None else _resumed(self._gap_began, snapshot.time)
         return [*entries, Entry(snapshot.time, Kind.START, text, state=state)]
+
+    def _handover(self, snapshot: Update) -> list[Entry]:
+        """Only what differs. The other controller's alarms go with it."""
+        time, state = snapshot.time, self._state
+        standing = {alarm.id: alarm for alarm in snapshot.alarms if alarm.active}
+        ended = (each for each in state.alarms.items() if each[0] not in standing)
+        raised = (alarm for alarm in standing.values() if state.alarms.get(alarm.id) != alarm.text)
+        changed = (each for each in snapshot.values.items() if state.values.get(each[0]) != each[1])
+        return [
+            *(Entry(time, Kind.CLEARED, text, alarm=identity) for identity, text in ended),
+            *(Entry(time, Kind.ALARM, it.text, Key(*it.about, ""), alarm=it.id) for it in raised),
+            *(Entry(time, Kind.STATE, key=key, value=value) for key, value in changed),
+        ]
 
     def _news(self, update: Update) -> list[Entry]:
         entries = [_entry_of(event, update.time) for event in update.events]

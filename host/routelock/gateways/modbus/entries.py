@@ -6,7 +6,7 @@ from enum import IntEnum, StrEnum
 
 from ...boards import Board
 from ...central import Command, Key, Value, Verb
-from ...central.status import ACTIVE, REDUNDANT, UNKNOWN
+from ...central.status import ACTIVE, REDUNDANT, STOPPED, UNKNOWN
 from ...routes import RouteTable
 from ...station import Position
 from ...station.modbus_model import Table
@@ -18,7 +18,7 @@ _RESULT = "Modbus/Result"
 # Their values come from the field, so each of their things has a validity bit of its own.
 _FIELD_GROUPS = ("Signals", "Points", "Sections", "Crossings", "Inputs", "Relays")
 # These are given their addresses after all the others, so that older maps hold.
-_LAST = ACTIVE, REDUNDANT
+_LAST = ACTIVE, REDUNDANT, STOPPED
 # Nothing here lifts a protection or needs a second step, since Modbus cannot tell who is asking.
 _COMMANDS: dict[str, dict[str, tuple[Verb, Position | None]]] = {
     "Routes": {"Set": (Verb.SET, None), "Cancel": (Verb.CANCEL, None)},

@@ -23,6 +23,7 @@ _MEANINGS = {
     "MissedCycles": "How many control cycles were missed since the controller started.",
     "Active": "This controller commands the boards. A standby only shows what the active one does.",
     "Redundant": "Voting or a standby is in use, and every channel and controller is in order.",
+    "Stopped": "A vote failed, or a pair lost its state. Everything is at stop until someone confirms.",
     "Proceed": "The lamps show an aspect that lets a train pass.",
     "Aspect": "What the lamps show.",
     "LampFault": "A lamp has failed.",

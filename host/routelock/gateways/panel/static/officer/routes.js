@@ -10,6 +10,11 @@ const COUNTDOWNS = {
   overlap: (name) => `The overlap of ${name} is freed in`,
   warning: (name) => `Crossing ${name} ends its warning in`,
 };
+const BANNERS = {
+  restarted: "The controller has restarted, and everything is locked.",
+  stopped: "The interlocking is stopped, and everything is locked until someone confirms. The alarms say why.",
+  passive: "This controller is not the active one, and refuses every command.",
+};
 
 /** Whether the duty officer has set it. */
 export const isSet = (state) => !["free", "unknown", "restart-locked", undefined].includes(state);
@@ -62,11 +67,16 @@ export function routeCard(panel) {
 const short = (seconds) => (seconds < 1000 ? `${seconds} s` : `${Math.ceil(seconds / 60)} m`);
 
 export function restartBanner(panel) {
-  const wait = h("span");
-  const banner = h("div", { class: "banner" },
-    h("span", {}, "The controller has restarted, and everything is locked. ", wait),
-    button("Confirm that all trains are standing", () => panel.command({ verb: "confirm" })));
-  const show = () => (banner.hidden = !(panel.topic("live") && panel.values.of("", "").RestartLocked));
+  const [cause, wait] = [h("span"), h("span")];
+  const confirm = button("Confirm that all trains are standing", () => panel.command({ verb: "confirm" }));
+  const banner = h("div", { class: "banner" }, h("span", {}, cause, " ", wait), confirm);
+  function show() {
+    const { RestartLocked, Stopped, Active } = panel.values.of("", "");
+    const passive = Active === false;
+    banner.hidden = !(panel.topic("live") && (RestartLocked || passive));
+    confirm.hidden = wait.hidden = passive;
+    cause.textContent = BANNERS[passive ? "passive" : Stopped ? "stopped" : "restarted"];
+  }
   byId("banners").append(banner);
   panel.on("values", show);
   panel.on("live", show);
