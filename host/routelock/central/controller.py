@@ -139,7 +139,8 @@ class Controller:
         # During a hold nothing is voted on, so nothing may lift a block.
         self.block_store.note({key: True for key in changes if changes[key]} if self.held else changes)
         given = [
-            command_event(command, reply) for (command, _), reply in zip(self._pressed, replies, strict=True)
+            command_event(command, reply, at_desk=bool(self.held) and isinstance(pressed, Reason))
+            for (command, pressed), reply in zip(self._pressed, replies, strict=True)
         ]
         return Cycle(replies, changes, given + events)
 

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from support import EXAMPLES, REFERENCE, routelock
 from support.browser import address_in, serving
-from support.running import running
+from support.running import running, wait_for
 
 
 @pytest.fixture(scope="module")
@@ -187,3 +187,31 @@ def test_the_lock_after_a_restart_is_shown_and_confirmed(junction, panel):
     panel.expect("track", "UF", locked=True, occupied=False)
     panel.press("Confirm that all trains are standing")
     expect(panel.page.get_by_text("The controller has restarted")).to_be_hidden()
+
+
+def test_a_stop_by_the_voter_is_shown_confirmed_and_replayed_from_the_journal(panel, tmp_path):
+    station = tmp_path / "quick.yaml"
+    station.write_text(f"{REFERENCE.read_text()}timers: {{clear_delay: 500ms}}\n")
+    with serving(station, tmp_path, "--channels", "2oo2") as run:
+        panel.open(run.panel, "operator")
+        run.say("set N-N2")
+        panel.expect("signal", "N", aspect="yellow")
+        run.say("wait 1s")
+        run.say("fault: {channel: B, kind: bit-flip}")
+        banner = panel.page.locator("#banners")
+        expect(banner).to_contain_text("The interlocking is stopped")
+        expect(panel.card("Alarms")).to_contain_text("channel B found its state damaged")
+        panel.expect("signal", "N", aspect="red")
+        expect(banner).not_to_contain_text("that ends in")
+
+        def confirmed():
+            panel.press("Confirm that all trains are standing")
+            return "accepted" in run.read_until("confirm (operator)")
+
+        wait_for(confirmed)
+        expect(panel.page.get_by_text("The interlocking is stopped, and")).to_be_hidden()
+    replay = tmp_path / "replay.yaml"
+    assert routelock("journal", station, "--data", tmp_path, "--scenario", "-o", replay).returncode == 0
+    assert "kind: killed" in replay.read_text()
+    done = routelock("test", station, replay)
+    assert done.returncode == 0, done.stdout
