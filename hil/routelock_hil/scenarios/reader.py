@@ -3,11 +3,9 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 from micropython_oc.link import CAUSES
-from routelock.analysis.calc.track_circuit import BALLASTS, SHUNTS
-from routelock.boards.wires import KINDS, lamp_bits
+from routelock.boards.wires import KINDS
 from routelock.central import Command, Verb
 from routelock.central.redundancy import CHANNELS
 from routelock.reading import Mapping as MappingNode
@@ -15,10 +13,11 @@ from routelock.reading import Node, Place, Reader, Scalar
 from routelock.reading.reader import holds
 from routelock.station import Position
 
-from ..faults import ELECTRICAL, FAULTS, ON_TRAINS, Direction, Fault
+from ..faults import FAULTS, ON_TRAINS
 from ..monitor import RULES
 from ..rigs import Design
 from . import train_reader
+from .fault_reader import SETTINGS, read_fault
 from .observe import IN_THE_CAB, STATES
 from .steps import (
     Break,
@@ -39,8 +38,6 @@ from .train_steps import MEASURES, RadioRejected
 from .write import StepData, as_data, step_text
 
 _ASPECT_IN_FULL = "two yellows, the upper flashing"
-_OF_LINKS = ("direction", "path")
-_SETTINGS = ("lamp", "motor", "time", "every", "rate", "count", "ballast", "shunt", *train_reader.SETTINGS)
 
 _Fields = dict[str, Node]
 
@@ -255,63 +252,12 @@ class StepReader:
         return Occupy(section, occupied) if section else None
 
     def _fault(self, node: Node) -> Step | None:
-        if not (found := self._one_of(node, "'fault'", FAULTS, ("kind",), (*_SETTINGS, *_OF_LINKS, "for"))):
+        if not (found := self._one_of(node, "'fault'", FAULTS, ("kind",), (*SETTINGS, "for"))):
             return None
         target, named, fields = found
         name = self._name(named, "'fault'", target)
-        kind = self._reader.keyword(fields.get("kind"), f"the fault of a {target}", FAULTS[target])
-        if not (name and kind):
-            return None
-        if kind == "disturbed" and name not in self._station.axle_counters:
-            self._reader.mistake(named, f"section {name} has no axle counters", "Use the fault 'stuck'.")
-        elif kind in ELECTRICAL and name in self._station.axle_counters:
-            cause = f"section {name} has axle counters, and no track circuit"
-            self._reader.mistake(named, cause, "Use the fault 'disturbed'.")
-        elif kind == "stuck-on" and target == "point" and self._station.points[name].hand:
-            self._reader.mistake(named, f"point {name} has no motor", "Choose another fault.")
-        takes = {
-            **FAULTS[target][kind],
-            **(dict.fromkeys(_OF_LINKS, 1) if target == "link" else {}),
-            **({"direction": 1} if target == "radio" and kind != "handovers" else {}),
-        }
-        for setting in (*_SETTINGS, *_OF_LINKS):
-            if setting in fields and setting not in takes:
-                fix = f"It takes {', '.join((*takes, 'for'))}."
-                self._reader.mistake(fields[setting], f"the fault '{kind}' has no '{setting}'", fix)
-            elif setting not in fields and takes.get(setting, 1) is None:
-                self._reader.mistake(node, f"the fault '{kind}' needs '{setting}'", f"Add '{setting}: ...'.")
-        given = {key: value for key, value in fields.items() if key in takes}
-        on_train = (
-            train_reader.read_settings(self._reader, given, given.pop("direction", None))
-            if target in ON_TRAINS
-            else {}
-        )
-        settings = self._settings(name, given) | on_train
-        fault = Fault(target, name, kind, **settings)
-        if kind == "handovers" and fault.time >= fault.every:
-            self._reader.mistake(
-                node, "there is no time between these handovers", "Make 'every' longer than 'time'."
-            )
-        return Break(fault, self._duration(fields, "for", 1))
-
-    def _settings(self, name: str, fields: _Fields) -> dict[str, Any]:
-        reader = self._reader
-        lamps = lamp_bits(self._station.signals[name]) if "lamp" in fields else ()
-        direction = reader.keyword(fields.get("direction"), "'direction'", (*Direction, "both"))
-        path = reader.keyword(fields.get("path"), "'path'", ("1", "2", "both"))
-        settings = {
-            "lamp": reader.keyword(fields.get("lamp"), f"a lamp of signal {name}", lamps),
-            "motor": reader.keyword(fields.get("motor"), "'motor'", list(Position)),
-            "time": self._duration(fields, "time", 10),
-            "every": self._duration(fields, "every", 10),
-            "rate": reader.number(fields.get("rate"), "'rate'", 1e-9, 1),
-            "count": reader.integer(fields.get("count"), "'count'", 1, 10_000),
-            "ballast": reader.number(fields.get("ballast"), "'ballast'", *BALLASTS, "ohm-km"),
-            "shunt": reader.number(fields.get("shunt"), "'shunt'", *SHUNTS, "ohms"),
-            "directions": (direction,) if isinstance(direction, Direction) else None,
-            "path": int(path) if path and path != "both" else None,
-        }
-        return {key: value for key, value in settings.items() if value}
+        fault = read_fault(self._reader, self._station, node, target, name, fields)
+        return Break(fault, self._duration(fields, "for", 1)) if fault else None
 
     def _repair(self, node: Node) -> Step | None:
         found = self._one_of(node, "'repair'", FAULTS)

@@ -1,20 +1,16 @@
 """Reading the parts of steps that are about trains."""
 
 from collections.abc import Collection, Mapping
-from typing import Any
 
 from routelock.reading import Node, Reader
 from routelock.station import Station
 
-from ..equipment import BUSES, CATEGORIES, MODULES, Equipment
-from ..radio import Way
+from ..equipment import CATEGORIES, Equipment
 from .steps import AddTrain
 from .train_steps import ExpectOfTrain
 
 TRAIN_LENGTH = 100.0
 TRAIN_SPEED = 60.0
-SETTINGS = ("load", "snr", "bus", "module")
-"""Those of faults that only a train can have."""
 
 # For each word of `equipped`: whether the train has a radio, and a receiver for cab codes.
 _CARRIES = {
@@ -77,15 +73,3 @@ def read_measure(
     element = reader.reference(node, f"'{measure}'", "track, point or diamond", elements)
     words = f"{'on' if measure == 'on' else 'authorised to'} {element}"
     return ExpectOfTrain("train", train, words, *times, measure, element) if element else None
-
-
-def read_settings(reader: Reader, fields: Mapping[str, Node], direction: Node | None) -> dict[str, Any]:
-    way = reader.keyword(direction, "'direction'", (*Way, "both"))
-    settings = {
-        "load": reader.number(fields.get("load"), "'load'", 0.01, 100, "kbit/s"),
-        "snr": reader.number(fields.get("snr"), "'snr'", 1, 30, "dB"),
-        "bus": reader.keyword(fields.get("bus"), "'bus'", BUSES),
-        "module": reader.keyword(fields.get("module"), "'module'", MODULES),
-        "way": way != "both" and way,
-    }
-    return {key: value for key, value in settings.items() if value}
