@@ -19,6 +19,7 @@ _SIGHT = 400.0
 _ON_SIGHT = 40 / 3.6
 """At this speed or less, a driver can confirm so many metres to be free."""
 _COUPLING = 1.0
+_PLATFORM_END = 25.0
 
 
 class EquippedTrain(Train):
@@ -96,6 +97,10 @@ class EquippedTrain(Train):
             if free < piece.end:
                 break
         return max(min(free - self.head, inf if self._placed else _SIGHT), 0)
+
+    def _is_at_stop(self) -> bool:
+        """Waiting further back, for an authority or for the brake, is not calling there."""
+        return super()._is_at_stop() and self.pieces[-1].end - self.head < _PLATFORM_END
 
     def _drive(self, plant: "Plant", seconds: float) -> None:
         self._placed &= not self.speed

@@ -102,7 +102,7 @@ class Train:
         """Drive for a moment. True if that changed the elements that it stands on."""
         self._drive(plant, seconds)
         self.head += self.speed * seconds
-        if self.stops and self.stops[0][0] == self.pieces[-1].element and not self.speed:
+        if self.stops and self._is_at_stop():
             self._stood += seconds * 1000
             if self._stood >= self.stops[0][1]:
                 self.stops.popleft()
@@ -117,6 +117,9 @@ class Train:
             self.pieces.popleft()
             moved = True
         return moved
+
+    def _is_at_stop(self) -> bool:
+        return self.stops[0][0] == self.pieces[-1].element and not self.speed
 
     def _drive(self, plant: "Plant", seconds: float) -> None:
         self._drive_up_to(*self._look_ahead(plant), self.top_speed, seconds)

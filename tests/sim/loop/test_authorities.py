@@ -2,7 +2,8 @@
 
 import pytest
 
-from routelock.station import parse_station
+from routelock.station import BlockMode, parse_station
+from routelock_hil.line.headway import Case
 from routelock_hil.rigs import Design
 from routelock_hil.rigs.virtual import VirtualRig
 from support import EXAMPLES
@@ -278,3 +279,29 @@ def test_the_monitor_sees_a_point_move_under_an_authority_when_approach_locking_
         """,
         rig=line_rig(design=design),
     )
+
+
+def test_a_follower_runs_on_when_the_train_ahead_has_left_the_layout():
+    design = Case(BlockMode.MOVING, 100, 60).design()
+    rig = drive(
+        """
+        set: S0-S1
+        train: {name: A, on: T1, towards: T2, distance: 200, speed: 100, equipped: radio}
+        train: {name: B, on: T1, towards: T2, distance: 600, speed: 120, equipped: radio}
+        expect: {train: B, on: T2, within: 70s}
+        expect: {train: A, is: gone, within: 90s}
+        expect: {train: B, above: 85, for: 15s}
+        """,
+        design=design,
+    )
+    assert rig.plant.trains["B"].authority_end > 4800
+
+
+def test_an_equipped_train_calls_at_its_stops():
+    drive("""
+        set: BX2-E
+        train: {name: A, on: B2, towards: PC, distance: 100, equipped: true, stops: [{on: B2, for: 10s}]}
+        expect: {train: A, above: 20, within: 15s}
+        expect: {train: A, is: standing, within: 20s}
+        expect: {train: A, is: moving, after: 9s, within: 11s}
+    """)
