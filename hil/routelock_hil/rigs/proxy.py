@@ -11,6 +11,7 @@ from routelock.central.transport import Address
 
 from ..faults import Direction
 from .network import Line, Network
+from .senders import Senders
 
 _LARGEST_DATAGRAM = 65_535
 _POLL_S = 0.005
@@ -18,15 +19,17 @@ _POLL_S = 0.005
 
 class _Relay:
     def __init__(self, board: tuple[str, int]) -> None:
-        self.peers: dict[Direction, tuple[str, int]] = {Direction.TO_BOARD: board}
+        self._board = board
+        self.senders = Senders[tuple[str, int]]()
         outward = "127.0.0.1" if board[0].startswith("127.") else "0.0.0.0"
         self.facing_host, self.facing_board = _socket("127.0.0.1"), _socket(outward)
 
     def deliver(self, direction: Direction, data: bytes) -> None:
-        out = self.facing_board if direction is Direction.TO_BOARD else self.facing_host
-        if direction in self.peers:
-            with suppress(OSError):
-                out.sendto(data, self.peers[direction])
+        with suppress(OSError):
+            if direction is Direction.TO_BOARD:
+                self.facing_board.sendto(data, self._board)
+            elif host := self.senders.of(data):
+                self.facing_host.sendto(data, host)
 
 
 class Proxy:
@@ -78,7 +81,7 @@ class Proxy:
         with suppress(OSError):
             data, sender = port.recvfrom(_LARGEST_DATAGRAM)
             if direction is Direction.TO_BOARD:
-                relay.peers[Direction.FROM_BOARD] = sender
+                relay.senders.note(data, sender)
             if self._network.carry(name, direction, data, self._clock(), path):
                 relay.deliver(direction, data)
 

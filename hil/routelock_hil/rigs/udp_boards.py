@@ -3,6 +3,7 @@
 import os
 import selectors
 import socket
+from collections import defaultdict
 from contextlib import suppress
 from random import SystemRandom
 
@@ -17,6 +18,7 @@ from .design import Design
 from .live import LiveRig
 from .network import Line, Network, lines_to
 from .rig import TICK_MS
+from .senders import Senders
 from .sim_board import SimBoard
 
 # The most datagrams that one board reads at a time, so that a flood cannot stop the plant.
@@ -36,7 +38,7 @@ class UdpBoards(BoardSet):
         }
         self._plant = plant
         self._scan_at = 0
-        self._host: dict[Line, tuple[str, int]] = {}
+        self._senders = defaultdict[Line, Senders[tuple[str, int]]](Senders)
         self._selector = selectors.DefaultSelector()
         self._sockets: dict[Line, socket.socket] = {}
         paths: list[dict[int, Address]] = [{}, {}]
@@ -64,7 +66,8 @@ class UdpBoards(BoardSet):
             line, waiting = key.data, []
             with suppress(OSError):  # Nothing more to read.
                 for _ in range(_BURST):
-                    datagram, self._host[line] = self._sockets[line].recvfrom(MAX_SIZE + 1)
+                    datagram, sender = self._sockets[line].recvfrom(MAX_SIZE + 1)
+                    self._senders[line].note(datagram, sender)
                     waiting.append(datagram)
             # Every frame has the full state. Answering a backlog would only put a busy machine further behind.
             for datagram in waiting[-1:] if behind else waiting:
@@ -81,9 +84,9 @@ class UdpBoards(BoardSet):
         if direction is Direction.TO_BOARD:
             for answer in self._boards[name].exchange([datagram[: MAX_SIZE + 1]], path):
                 self._carry(line, Direction.FROM_BOARD, answer)
-        elif line in self._host:
+        elif host := self._senders[line].of(datagram):
             with suppress(OSError):  # Nobody is left to answer.
-                self._sockets[line].sendto(datagram, self._host[line])
+                self._sockets[line].sendto(datagram, host)
 
     def power(self, board: str, on: bool) -> None:
         (self._boards[board].power_on if on else self._boards[board].power_off)()

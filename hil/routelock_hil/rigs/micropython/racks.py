@@ -27,6 +27,7 @@ from ..board_set import BoardSet
 from ..design import Design
 from ..network import Network
 from ..rig import RigError
+from ..senders import Senders
 from .pins import WiredPins
 from .process import FAKES, START_STATE, WIFI, Chip, drain, interpreter, reserve_port, write_flash
 
@@ -51,8 +52,8 @@ class Racks(BoardSet):
             for name, board in design.boards.items()
         }
         self._tapped: set[str] = set()
-        self._hosts: dict[str, str] = {}
-        """Where each tapped board last heard from, in MicroPython's form."""
+        self._senders = {name: Senders[str]() for name in design.boards}
+        """Of each tapped board, with addresses in MicroPython's form."""
         with ExitStack() as resources:
             self._selector = resources.enter_context(selectors.DefaultSelector())
             flash = Path(resources.enter_context(tempfile.TemporaryDirectory(prefix="routelock-boards-")))
@@ -119,13 +120,15 @@ class Racks(BoardSet):
         if what == "outputs":
             self._pins[board].drive(dict(value))
             return
-        self._hosts[board], datagram = host, bytes.fromhex(value)
+        datagram = bytes.fromhex(value)
+        if what == "arrived":
+            self._senders[board].note(datagram, host)
         direction = Direction.TO_BOARD if what == "arrived" else Direction.FROM_BOARD
         if self._network.carry(board, direction, datagram, self._plant.now):
             self._deliver(board, direction, datagram)
 
     def _deliver(self, board: str, direction: Direction, datagram: bytes) -> None:
-        if host := self._hosts.get(board):
+        if host := self._senders[board].of(datagram):
             self._tell(board, "take" if direction is Direction.TO_BOARD else "send", datagram.hex(), host)
 
 

@@ -27,6 +27,6 @@ class socket:
         # The pins were set before the answer was made, so the rig must hear of them first.
         wiring.flush()
         if slot.tapped:
-            wiring.report(slot.number, "sent", data.hex(), bytes(address).hex())
+            wiring.report(slot.number, "sent", data.hex())
         else:
             slot.socket.sendto(data, address)
