@@ -8,6 +8,7 @@ import socket
 import struct
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from hashlib import sha256
 from hmac import compare_digest
@@ -20,6 +21,7 @@ from routelock.central.feed import Message
 
 _SEQUENCE_AT = struct.calcsize(HEADER[: HEADER.index("I")])
 _WARM_UP_S = 1
+_word = struct.Struct(">I").pack
 
 
 class Peer(NamedTuple):
@@ -62,25 +64,29 @@ def run(setup: Setup, ready: Callable[[Message], None]) -> None:
     ]
 
     def cycle(sequence: bytes) -> int:
-        authentic = 0
-        try:
+        # Calls to the system are kept together, as they are in the controller, since that is faster.
+        arrived = []
+        with suppress(BlockingIOError):
             while True:
-                frame = port.recv(MAX_SIZE + 1)
-                if crc32c(frame[:-TRAILER_SIZE]).to_bytes(4) == frame[-TRAILER_SIZE:-MAC_SIZE]:
-                    authentic += compare_digest(signers[frame[2:4]](frame[:-MAC_SIZE]), frame[-MAC_SIZE:])
-        except BlockingIOError:
-            pass
+                arrived.append(port.recv(MAX_SIZE + 1))
+        authentic = 0
+        for frame in arrived:
+            if _word(crc32c(frame[:-TRAILER_SIZE])) == frame[-TRAILER_SIZE:-MAC_SIZE]:
+                authentic += compare_digest(signers[frame[2:4]](frame[:-MAC_SIZE]), frame[-MAC_SIZE:])
+        sealed = []
         for address, sign, before, after in outgoing:
             body = before + sequence + after
-            body += crc32c(body).to_bytes(4)
-            port.sendto(body + sign(body), address)
+            body += _word(crc32c(body))
+            sealed.append((body + sign(body), address))
+        for frame, address in sealed:
+            port.sendto(frame, address)
         return authentic
 
     def repeat(sequences: range) -> Message:
         answers, began = 0, time.process_time()
         for sequence in sequences:
             due = time.monotonic() + setup.cycle_ms / 1000
-            answers += cycle(sequence.to_bytes(4))
+            answers += cycle(_word(sequence))
             time.sleep(max(due - time.monotonic(), 0))
         return {
             "cpu_ms": 1000 * (time.process_time() - began) / len(sequences),

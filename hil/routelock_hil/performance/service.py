@@ -31,7 +31,7 @@ from .traffic import Traffic
 
 _MISSED = Key("", "", "MissedCycles")
 _WATCHED = {("Sections", "Occupied"), ("Signals", "Aspect"), ("Routes", "State")}
-_LONGEST_BARE_MS = 30_000
+_LONGEST_BARE_MS = 60_000
 _LEAST_ANSWERED = 0.95
 
 

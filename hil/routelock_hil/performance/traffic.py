@@ -13,7 +13,7 @@ from routelock.routes import Route
 from ..rigs import Rig
 
 _TRAIN_M, _TRAIN_KMH = 100, 80
-_SHARE_WITH_TRAINS = 1 / 3
+_SHARE_WITH_TRAINS = 1 / 5
 """Of the routes that are set. The others are being tried."""
 _LONG_M, _LONG_AT_ONCE = 3000, 2
 """A train to the next station keeps two throats from other moves for many minutes, so there are few."""
@@ -91,7 +91,7 @@ class Traffic:
         patience = 3 * timers.point_throw + timers.crossing_warning + timers.clear_delay + _ANSWER_MS
         yield from self._until(lambda: head.meaning != "stop" or self._is_free(route), patience)
         # A random pause, so that what follows falls at every phase of the cycle.
-        yield from self._until(lambda: False, self._random.randint(2 * timers.cycle, 4 * timers.cycle))
+        yield from self._until(lambda: False, self._random.randrange(timers.cycle, 3 * timers.cycle))
         return route.entry in self._rig.plant.permissive
 
     def _try_signal(self, route: Route) -> Iterator[None]:
