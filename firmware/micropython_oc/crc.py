@@ -30,8 +30,7 @@ def _compiled(data: bytes) -> bytes:
 
 
 def _library(data: bytes) -> bytes:
-    crc: int = google_crc32c.value(data)
-    return crc.to_bytes(4, "big")
+    return _pack(_value(data))
 
 
 if sys.implementation.name == "micropython":
@@ -43,6 +42,9 @@ if sys.implementation.name == "micropython":
     except (ImportError, SyntaxError, ValueError):  # This build has no native code emitter.
         crc32c = portable
 else:
-    import google_crc32c
+    from struct import Struct
 
+    from google_crc32c import value as _value
+
+    _pack = Struct(">I").pack
     crc32c = _library

@@ -1,6 +1,7 @@
 """The safety frame's bytes, as docs/protocol.md specifies them."""
 
 import struct
+import sys
 from hashlib import sha256
 
 from .crc import crc32c
@@ -22,6 +23,11 @@ KEY_SIZE = 32
 
 _SHA256_BLOCK = 64
 
+# A host has hundreds of frames in each cycle, and quicker means than a board's.
+_ON_HOST = sys.implementation.name != "micropython"
+if _ON_HOST:
+    from hmac import compare_digest
+
 
 class Key:
     """One board's secret. MicroPython has no `hmac`, so RFC 2104 is spelt out here."""
@@ -32,10 +38,17 @@ class Key:
         block = secret + bytes(_SHA256_BLOCK - KEY_SIZE)
         self._inner = bytes([byte ^ 0x36 for byte in block])
         self._outer = bytes([byte ^ 0x5C for byte in block])
+        if _ON_HOST:
+            # A board's hashes cannot be copied, and its stubs say so.
+            self._begin_inner = sha256(self._inner).copy  # type: ignore[attr-defined, unused-ignore]
+            self._begin_outer = sha256(self._outer).copy  # type: ignore[attr-defined, unused-ignore]
 
     def mac(self, message: bytes) -> bytes:
+        if _ON_HOST:
+            inner, outer = self._begin_inner(), self._begin_outer()
+        else:
+            inner, outer = sha256(self._inner), sha256(self._outer)
         # Nothing is joined, since finding room for a long string costs a board as much as hashing it.
-        inner, outer = sha256(self._inner), sha256(self._outer)
         inner.update(message)
         outer.update(inner.digest())
         return outer.digest()[:MAC_SIZE]
@@ -59,12 +72,22 @@ def damage(datagram: bytes) -> str:
 
 
 def authentic(frame: bytes, key: Key) -> bool:
-    # Unlike a comparison of bytes, the XOR does not stop at the first difference.
     expected = key.mac(frame[:-MAC_SIZE])
     difference = 0
-    for at in range(-MAC_SIZE, 0):
-        difference |= expected[at] ^ frame[at]
+    if _ON_HOST:
+        difference = not compare_digest(expected, frame[-MAC_SIZE:])
+    else:  # Unlike a comparison of bytes, the XOR does not stop at the first difference.
+        for at in range(-MAC_SIZE, 0):
+            difference |= expected[at] ^ frame[at]
     return not difference
+
+
+def session(datagram: bytes) -> bytes:
+    return datagram[14:22]
+
+
+def echoed_session(datagram: bytes) -> bytes:
+    return datagram[26:34]
 
 
 def sequence(datagram: bytes) -> int:
@@ -82,4 +105,4 @@ def echoes(answer: bytes, datagram: bytes) -> bool:
 
 def source(datagram: bytes) -> int:
     """Who a datagram claims to be from."""
-    return int.from_bytes(datagram[2:4], "big")
+    return datagram[2] << 8 | datagram[3] if len(datagram) > 3 else 0

@@ -8,7 +8,7 @@ import struct
 from hashlib import sha256
 
 from . import frame
-from .ticks import elapsed
+from .ticks import MASK, elapsed
 
 TIMEOUT_MS = 500
 
@@ -19,6 +19,8 @@ _NO_SESSION = bytes(8)
 _LAST_SEQUENCE = 0xFFFFFFFF
 # Send times kept: more than fit in the timeout at the fastest cycle.
 _HISTORY = 64
+# The header after its first six bytes, which are compared as they are.
+_FIELDS = frame.HEADER.replace("BBHH", "")
 # A claim's payload: the session that it succeeds, and whether it has already won a majority of the boards.
 _CLAIM = ">8sB"
 _CLAIM_SIZE = frame.MIN_SIZE + struct.calcsize(_CLAIM)
@@ -80,15 +82,17 @@ class Link:
 
     def poll(self, now: int) -> bool:
         """Whether the link is up. Call it often: a session ends here, long before the clock can wrap."""
-        if self.up:
-            if elapsed(now, self.proved_at) >= self._timeout_ms:
+        if (
+            self.up
+        ):  # Here and in `age`, `ticks.elapsed` is spelt out: the call is felt in a long line's cycle.
+            if (now - self.proved_at) & MASK >= self._timeout_ms:
                 self.timeouts += 1
                 self.new_session()
         elif self.sequence and elapsed(now, self._sent_at[self.sequence % _HISTORY]) >= self._timeout_ms:
             self.new_session()
         return self.up
 
-    def seal(self, payload: bytes, now: int) -> bytes:
+    def seal(self, payload: "bytes | bytearray", now: int) -> bytes:
         """The next frame to send."""
         return self._seal(self._sends, self.peer_session, self._peer_sequence, payload, now)
 
@@ -96,7 +100,9 @@ class Link:
         """Ask a board to obey this session in place of an earlier one. It commands nothing, and echoes no frame."""
         return self._seal(frame.CLAIM, board_session, 0, struct.pack(_CLAIM, forebear, won), now)
 
-    def _seal(self, kind: int, echo: bytes, acknowledged: int, payload: bytes, now: int) -> bytes:
+    def _seal(
+        self, kind: int, echo: bytes, acknowledged: int, payload: "bytes | bytearray", now: int
+    ) -> bytes:
         if self.sequence == _LAST_SEQUENCE:
             self.new_session()
         self.sequence += 1
@@ -143,11 +149,11 @@ class Link:
         remembered = acknowledged > 0 and 0 <= self.sequence - acknowledged < _HISTORY
         if not remembered:
             return self._timeout_ms
-        return elapsed(now, self._sent_at[acknowledged % _HISTORY])
+        return (now - self._sent_at[acknowledged % _HISTORY]) & MASK
 
     def _yield(self, datagram: bytes, path: int) -> str:
         """Pass a living link to the first session that names the present one. Its timeout runs on as it was."""
-        named, session, sequence, echo, _ = struct.unpack_from(frame.HEADER, datagram)[4:]
+        named, session, sequence, echo, _ = struct.unpack_from(_FIELDS, datagram, 6)
         if named != self._configuration:
             return "configuration"
         if len(datagram) != _CLAIM_SIZE:
@@ -169,7 +175,7 @@ class Link:
 
     def _admit(self, datagram: bytes, now: int, path: int) -> str:
         """Take an authentic frame into the session, or say why not."""
-        configuration, session, sequence, echo, acknowledged = struct.unpack_from(frame.HEADER, datagram)[4:]
+        configuration, session, sequence, echo, acknowledged = struct.unpack_from(_FIELDS, datagram, 6)
         if not self.up:
             # It may be a recording, but echoing it grants nothing, and is how a session begins.
             self.peer_configuration = configuration

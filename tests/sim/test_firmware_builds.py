@@ -26,7 +26,7 @@ no_site_packages = True
 follow_imports = silent
 follow_imports_for_stubs = True
 
-[mypy-google_crc32c]
+[mypy-google_crc32c,hmac]
 ignore_missing_imports = True
 """
 

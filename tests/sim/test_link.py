@@ -1,6 +1,7 @@
 """The safety protocol's rules, on a bare pair of link ends."""
 
 import hmac
+from itertools import groupby
 from random import Random
 
 import pytest
@@ -9,7 +10,9 @@ from hypothesis import strategies as st
 
 from micropython_oc import crc, frame, ticks
 from micropython_oc.link import TIMEOUT_MS, Link
-from routelock.central import Key
+from routelock.central import Key, controller
+from routelock_hil.faults import Fault
+from routelock_hil.rigs.senders import Senders
 from routelock_hil.rigs.virtual import VirtualRig
 from support.golden import GOLDEN
 from support.play import design_of, play, started
@@ -63,6 +66,42 @@ def test_the_crc_is_castagnolis_and_the_mac_is_rfc_2104s():
         data = Random(size).randbytes(size)
         assert crc.portable(data) == crc.crc32c(data)
         assert frame.Key(KEY).mac(data) == hmac.digest(KEY, data, "sha256")[:16]
+
+
+@pytest.mark.parametrize("on_host", [True, False])
+def test_a_host_and_a_board_each_check_every_bit_of_the_mac(monkeypatch, on_host):
+    sealed = frame.seal(b"a body", frame.Key(KEY))
+    monkeypatch.setattr(frame, "_ON_HOST", on_host)
+    key = frame.Key(KEY)
+    assert frame.authentic(sealed, key)
+    for bit in range(8 * frame.MAC_SIZE):
+        assert not frame.authentic((int.from_bytes(sealed) ^ 1 << bit).to_bytes(len(sealed)), key)
+
+
+def test_an_answer_is_taken_back_to_the_controller_whose_session_it_echoes():
+    board, senders = board_end(), Senders()
+    answers = {}
+    for name in "first", "second":
+        greeting = host_end(name.encode()).seal(bytes(3), 0)
+        senders.note(greeting, name)
+        board.open(greeting, 0)
+        answers[name] = board.seal(bytes(12), 0)
+    assert [senders.of(answer) for answer in (*answers.values(), b"noise")] == ["first", "second", "second"]
+
+
+def test_boards_come_online_a_few_at_a_time_but_go_offline_at_once(monkeypatch):
+    monkeypatch.setattr(controller, "_JOINING_AT_ONCE", 1)
+    rig, counts = VirtualRig(design_of()), []
+
+    def note(*_):
+        counts.append(sum(rig.values[Key("Boards", name, "Online")] for name in rig.design.boards))
+
+    rig.listeners.append(note)
+    rig.start()
+    for name in rig.design.boards:
+        rig.inject(Fault("link", name, "partition"))
+    rig.wait(2 * TIMEOUT_MS)
+    assert [count for count, _ in groupby(counts)] == [0, 1, 2, 3, 4, 0]
 
 
 @pytest.mark.parametrize("key", [b"", bytes(32), b"\xff" * 32, KEY[:16]])

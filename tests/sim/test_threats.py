@@ -26,7 +26,7 @@ SESSION = (Link, "_admit", 'return "session"', "pass")
 SEQUENCE = (Link, "_admit", 'return "sequence"', "self._peer_sequence = sequence - 1")
 STALENESS = (Link, "_admit", 'return "stale"', "pass")
 AGE = (Link, "_admit", "self.proved_at = self._sent_at[acknowledged % _HISTORY]", "self.proved_at = now")
-TIMEOUT = (Link, "poll", "elapsed(now, self.proved_at) >= self._timeout_ms", "False")
+TIMEOUT = (Link, "poll", "(now - self.proved_at) & MASK >= self._timeout_ms", "False")
 HOLDING = (Debounce, "update", "self._must_be_seen = sent + 1", "pass")
 
 

@@ -5,7 +5,7 @@ import struct
 from micropython_oc import frame, messages
 from micropython_oc.config import digest
 from micropython_oc.link import Link
-from micropython_oc.ticks import elapsed
+from micropython_oc.ticks import MASK
 
 from ..boards import HOST_ID, Board, Terminal, configuration
 from ..boards.wires import COIL, COUNTING, RELEASE
@@ -14,6 +14,8 @@ from ..logic.subjects import Signal
 from ..station import Position
 from .path_watch import PathWatch
 
+_unpack_heading = struct.Struct(messages.HEADING).unpack_from
+_DIAGNOSTICS = len(messages.DIAGNOSTICS)
 _TARGETS = {Position.PLUS: messages.PLUS, Position.MINUS: messages.MINUS}
 _LAMPS = {
     "yellow": messages.YELLOW,
@@ -44,10 +46,9 @@ class BoardLink:
         """The state of the board's objects, while it obeys this controller."""
         self.applied: bytes | None = None
         """The report that the logic has. A standby is told it by the active controller."""
-        self.claimable = False
         self.paths = PathWatch() if board.second_link else None
-        self.diagnostics: dict[str, int] = {}
-        """The board's own counters, as last reported."""
+        self._flags = 0
+        self._counts: list[int | None] = [None] * _DIAGNOSTICS
         self.round_trip_ms = self.worst_round_trip_ms = 0
         """From sending a frame to the cycle that reads its echo: the age that the link's timeout is about."""
         self._unknown = bytes(size - messages.HEADING_SIZE)
@@ -71,16 +72,27 @@ class BoardLink:
         """True if it shows that a path has been lost, or is back."""
         status = self.link.open(datagram, now, path)
         if status is not None:
-            self.round_trip_ms = elapsed(now, self.link.proved_at)
-            self.worst_round_trip_ms = max(self.worst_round_trip_ms, self.round_trip_ms)
-            flags, index, value = struct.unpack_from(messages.HEADING, status)
+            self.round_trip_ms = took = (now - self.link.proved_at) & MASK  # `ticks.elapsed`, spelt out.
+            if took > self.worst_round_trip_ms:
+                self.worst_round_trip_ms = took
+            flags, index, value = _unpack_heading(status)
+            self._flags = flags
             self.reported = status[messages.HEADING_SIZE :] if flags & messages.READY else None
-            self.claimable = bool(flags & messages.CLAIMABLE)
-            if index < len(messages.DIAGNOSTICS):
-                self.diagnostics[messages.DIAGNOSTICS[index]] = value
+            if index < _DIAGNOSTICS:
+                self._counts[index] = value
         if self.paths and (status is not None or self.link.twin):
             return self.paths.hear(path, self.link.age(frame.echoed_sequence(datagram), now), now)
         return False
+
+    @property
+    def claimable(self) -> bool:
+        return bool(self._flags & messages.CLAIMABLE)
+
+    @property
+    def diagnostics(self) -> dict[str, int]:
+        """The board's own counters, as last reported."""
+        counts = zip(messages.DIAGNOSTICS, self._counts, strict=True)
+        return {name: count for name, count in counts if count is not None}
 
     def has_news(self, now: int) -> bool:
         if not self.link.poll(now):
@@ -138,7 +150,7 @@ class BoardLink:
         return throws
 
     def frame(self, now: int) -> bytes:
-        return self.link.seal(bytes(self.command), now)
+        return self.link.seal(self.command, now)
 
     def lamps(self, signal: Signal) -> tuple[int, int]:
         """The two status bytes of one of this board's signals."""

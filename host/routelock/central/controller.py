@@ -19,6 +19,9 @@ from .polled import PolledDevice
 from .publisher import EMERGENCY_RELEASES, Publisher
 from .status import Event, Key, Value, command_event
 
+_JOINING_AT_ONCE = 16
+_CYCLES_TO_JOIN = 20
+
 
 @dataclass(frozen=True)
 class Cycle:
@@ -87,7 +90,7 @@ class Controller:
         releases = may_release and bool(self.held) and any(each.verb is Verb.CONFIRM for each in commands)
         return Inputs(
             self.time_ms if self.held and not releases else now + self._ahead_ms,
-            {number: link.reported for number, link in self.links.items() if link.has_news(now)},
+            self._news(now),
             [device.read(now) for device in self.devices],
             commands,
             releases,
@@ -193,7 +196,7 @@ class Controller:
         return {
             link.board.name: {
                 "host": {**link.link.rejected, "lost": link.link.lost, "timeouts": link.link.timeouts},
-                "board": dict(link.diagnostics),
+                "board": link.diagnostics,
             }
             for link in self.links.values()
         } | {"": {"host": dict(self.strays), "board": {}}}
@@ -204,6 +207,17 @@ class Controller:
             link.board.name: (link.round_trip_ms if link.link.up else None, link.worst_round_trip_ms or None)
             for link in self.links.values()
         }
+
+    def _news(self, now: int) -> dict[int, bytes | None]:
+        """The reports that have changed. Boards come online a few at a time, and are unknown until then.
+
+        A whole line's at once would make one cycle so long that a busy machine lost their links again.
+        """
+        news = {number: link.reported for number, link in self.links.items() if link.has_news(now)}
+        joining = [number for number in news if not self.links[number].online]
+        for number in joining[max(_JOINING_AT_ONCE, len(self.links) // _CYCLES_TO_JOIN) :]:
+            del news[number]
+        return news
 
     def _start_afresh(self) -> None:
         self.state.load(self.logic.at_rest.image().later(self.time_ms))

@@ -6,7 +6,7 @@ cycle, whether or not anything changed. It may send requests, each with a tag th
 """
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..logic import Reason
@@ -17,6 +17,7 @@ from .desk import Caller, Role
 from .status import Event, EventKind, Key, Value
 
 Message = dict[str, Any]
+_to_json = json.JSONEncoder(separators=(",", ":")).encode
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Update:
 
 
 def encode(message: Message) -> bytes:
-    return json.dumps(message, separators=(",", ":")).encode() + b"\n"
+    return _to_json(message).encode() + b"\n"
 
 
 def update_message(update: Update) -> Message:
@@ -107,4 +108,11 @@ def reply_of(answer: Message) -> Reply:
 
 
 def plain(thing: Command | Reply | Reason | Caller | Event | Alarm) -> Message:
-    return asdict(thing)
+    """Like `dataclasses.asdict`, without its deep copies, which take ten times as long."""
+    return {name: _plain(value) for name, value in vars(thing).items()}
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, Command | Reason):
+        return plain(value)
+    return tuple(map(_plain, value)) if isinstance(value, tuple) else value

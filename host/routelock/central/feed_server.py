@@ -2,6 +2,7 @@
 
 import hmac
 import json
+import selectors
 import socket
 from collections.abc import Callable
 
@@ -17,7 +18,9 @@ MAX_CYCLES_TO_GREET = 100
 class Gateway:
     """One connection."""
 
-    def __init__(self, connection: socket.socket) -> None:
+    def __init__(self, connection: socket.socket, selector: selectors.BaseSelector) -> None:
+        self._selector = selector
+        selector.register(connection, selectors.EVENT_READ, self)
         connection.setblocking(False)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._socket = connection
@@ -54,6 +57,8 @@ class Gateway:
             self.close()
 
     def close(self) -> None:
+        if self.open:
+            self._selector.unregister(self._socket)
         self.open = False
         self._socket.close()
 
@@ -66,13 +71,18 @@ class FeedServer:
         self._listener.setblocking(False)
         self.port: int = self._listener.getsockname()[1]
         self._gateways: list[Gateway] = []
+        # One question to the system in each cycle is far cheaper than a failed read of each socket.
+        self._selector = selectors.DefaultSelector()
+        self._selector.register(self._listener, selectors.EVENT_READ, self)
 
     def requests(self) -> list[tuple[Gateway, Message]]:
-        self._accept()
+        readable = {key.data for key, _ in self._selector.select(0)}
+        if self in readable:
+            readable.add(self._accept())
         requests = []
         for gateway in self._gateways:
             gateway.cycles += 1
-            for line in gateway.lines():
+            for line in gateway.lines() if gateway in readable else ():
                 if not gateway.open:
                     break
                 if not gateway.trusted:
@@ -98,15 +108,16 @@ class FeedServer:
                 gateway.flush()
         self._gateways = [gateway for gateway in self._gateways if gateway.open]
 
-    def _accept(self) -> None:
+    def _accept(self) -> Gateway | None:
         try:
             connection, _ = self._listener.accept()
         except OSError:
-            return
-        if len(self._gateways) < MAX_GATEWAYS:
-            self._gateways.append(Gateway(connection))
-        else:
+            return None
+        if len(self._gateways) >= MAX_GATEWAYS:
             connection.close()
+            return None
+        self._gateways.append(Gateway(connection, self._selector))
+        return self._gateways[-1]
 
     def _greet(self, gateway: Gateway, token: bytes) -> None:
         if hmac.compare_digest(token, self._token):

@@ -1,9 +1,8 @@
 """Carrying frames to the boards and back. The safety protocol trusts none of this."""
 
 import socket
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from itertools import repeat
 
 from micropython_oc.frame import MAX_SIZE
 
@@ -33,26 +32,28 @@ class Transport:
         self.port: int = self._socket.getsockname()[1]
         self._serial = {board: SerialPort(to) for board, to in addresses.items() if isinstance(to, str)}
 
-    def receive(self) -> Iterator[bytes]:
-        for port in self._serial.values():
-            yield from port.receive()
+    def receive(self) -> list[bytes]:
+        datagrams = [datagram for port in self._serial.values() for datagram in port.receive()]
         for _ in range(2 * len(self._addresses) + _SPARE_READS):
             try:
                 # One byte more than a frame can have, so that a longer datagram is not cut to fit.
-                yield self._socket.recv(MAX_SIZE + 1)
+                datagrams.append(self._socket.recv(MAX_SIZE + 1))
             except BlockingIOError:
-                return
+                break
             except OSError:  # Some systems report an earlier, undelivered datagram here.
                 continue
+        return datagrams
 
     def send(self, frames: list[tuple[int, bytes]]) -> None:
         """A frame for a board that is not on this path is passed over."""
         for board, frame in frames:
-            if port := self._serial.get(board):
-                port.send(frame)
-            elif address := self._addresses.get(board):
-                with suppress(OSError):  # The link's timeout is what reports a board that cannot be reached.
+            if address := self._addresses.get(board):
+                try:  # noqa: SIM105 - `suppress` is felt in a long line's cycle
                     self._socket.sendto(frame, address)
+                except OSError:  # The link's timeout is what reports a board that cannot be reached.
+                    pass
+            elif port := self._serial.get(board):
+                port.send(frame)
 
     def problem(self, board: int) -> str:
         """Why a board on a serial port is silent, if that is known. It is for people, and decides nothing."""
@@ -70,10 +71,11 @@ class Paths:
     def __init__(self, first: Mapping[int, Address], second: Mapping[int, Address]) -> None:
         self.transports = [Transport(first), Transport(second)] if second else [Transport(first)]
 
-    def receive(self) -> Iterator[tuple[bytes, int]]:
+    def receive(self) -> list[tuple[bytes, int]]:
         """Each datagram with its path, 0 or 1."""
-        for path, transport in enumerate(self.transports):
-            yield from zip(transport.receive(), repeat(path))
+        return [
+            (each, path) for path, transport in enumerate(self.transports) for each in transport.receive()
+        ]
 
     def send(self, frames: list[tuple[int, bytes]]) -> None:
         for transport in self.transports:

@@ -78,10 +78,10 @@ class Evaluator:
         while self._timers and self._timers[0][0] <= time_ms:
             due.add(heappop(self._timers)[1])
 
-        queue = sorted(due)
+        variables, readers, queue = program.variables, program.readers, sorted(due)
         while queue:
             index = heappop(queue)
-            variable = program.variables[index]
+            variable = variables[index]
             assert variable.equation is not None
             value = variable.equation.value(now, before)
             if variable.delay_ms:
@@ -89,7 +89,7 @@ class Evaluator:
             if value != now[index]:
                 now[index] = value
                 changed.append(variable)
-                for reader in program.readers[index]:
+                for reader in readers[index]:
                     if reader not in due:
                         due.add(reader)
                         heappush(queue, reader)

@@ -78,9 +78,11 @@ class Unit:
         self.controller.publisher.count("MissedCycles", missed)
 
     def listen(self) -> None:
-        receive, now = self.controller.receive, self.site.now
-        for datagram, path in self.site.from_boards():
-            receive(datagram, now(), path)
+        arrived = list(self.site.from_boards())
+        # The clock is read after they have all come, so that none is taken for fresher than it was.
+        receive, now = self.controller.receive, self.site.now()
+        for datagram, path in arrived:
+            receive(datagram, now, path)
 
     def gather(self) -> Inputs:
         self._commands = self.site.commands() if self.active else ()
