@@ -24,7 +24,8 @@ from routelock.reading.shipped import shipped
 from routelock.station import load_station
 from routelock_hil.rigs.micropython.process import BoardProcess, Chip
 
-HEAP = 100_000
+# The fake board takes 24,000 of it, which leaves the firmware under 100 KB.
+HEAP = 115_000
 FRAMES = 100_000
 WARM_UP = 2000
 PATTERNS = (messages.STOP, messages.YELLOW, messages.GREEN, messages.YELLOW | messages.FLASHING)

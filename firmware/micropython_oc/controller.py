@@ -29,7 +29,9 @@ if TYPE_CHECKING:
 class ObjectController:
     """Call `scan` every few milliseconds, and `receive` with each datagram."""
 
-    def __init__(self, config: Config, key: bytes, seed: bytes, pins: "Pins", now: int) -> None:
+    def __init__(
+        self, config: Config, key: bytes, seed: bytes, pins: "Pins", now: int, paths: int = 2
+    ) -> None:
         """`seed` must differ at every start of the board."""
         self._config = config
         self._pins = pins
@@ -54,7 +56,7 @@ class ObjectController:
         self._inputs = 0
         self._outputs = -1
         self._state = b""
-        self._answers = [b""] * _ANSWERS_KEPT
+        self._answers = [b""] * (_ANSWERS_KEPT if paths > 1 else 0)
         # While nothing is moving, flashing or settling, a scan with the same inputs has nothing to do.
         self._steady = False
         self.scan(now)
@@ -79,10 +81,12 @@ class ObjectController:
         """Obey a valid command. Returns the frame to send back by the `path` that the datagram came by, if any."""
         if not self.link.poll(now):
             self._stop()
+        if len(datagram) == frame.MIN_SIZE and (pong := self.link.pong(datagram)):
+            return pong
         command = self.link.open(datagram, now, path)
         if command is not None and command != self._command:
             self._obey(command)
-        if self.link.twin:
+        if self.link.twin and self._answers:
             # The very answer that the first copy got, so that the host can time this path too.
             answer = self._answers[frame.sequence(datagram) % _ANSWERS_KEPT]
             return answer if frame.echoes(answer, datagram) else None
@@ -90,7 +94,8 @@ class ObjectController:
             return None
         self.scan(now)
         answer = self.link.seal(self._heading() + self._state, now)
-        self._answers[frame.sequence(datagram) % _ANSWERS_KEPT] = answer
+        if self._answers:
+            self._answers[frame.sequence(datagram) % _ANSWERS_KEPT] = answer
         return answer
 
     def _stop(self) -> None:

@@ -10,6 +10,7 @@ VERSION = 1
 COMMAND = 1
 STATUS = 2
 CLAIM = 3
+PING = 4
 
 # Version, kind, source, destination, configuration, session, sequence, echoed session, echoed sequence.
 HEADER = ">BBHH8s8sI8sI"

@@ -16,6 +16,7 @@ TIMEOUT_MS = 500
 CAUSES = ("length", "version", "crc", "address", "mac", "configuration", "session", "sequence", "stale")
 
 _NO_SESSION = bytes(8)
+_NO_FRAME = bytes(12)
 _LAST_SEQUENCE = 0xFFFFFFFF
 # Send times kept: more than fit in the timeout at the fastest cycle.
 _HISTORY = 64
@@ -219,3 +220,21 @@ class Link:
             self._sequence_on[path] = sequence
             self.twin = True
         return self.twin
+
+    def ping(self, number: int) -> "tuple[bytes, bytes]":
+        """A frame that asks a board only whether it can be reached, and the answer that it will give."""
+        name = self.session + struct.pack(">I", number & _LAST_SEQUENCE)
+        ping = self._ping_header(self._local, self._peer) + name + _NO_FRAME
+        answer = self._ping_header(self._peer, self._local) + _NO_FRAME + name
+        return frame.seal(ping, self._key), frame.seal(answer, self._key)
+
+    def pong(self, datagram: bytes) -> "bytes | None":
+        """The answer, if this is a true ping. It is outside any session, and the link knows nothing of it."""
+        self.answer_due = self.twin = False
+        asked = datagram.startswith(self._ping_header(self._peer, self._local))
+        if not asked or frame.damage(datagram) or not frame.authentic(datagram, self._key):
+            return None
+        return frame.seal(self._ping_header(self._local, self._peer) + _NO_FRAME + datagram[14:26], self._key)
+
+    def _ping_header(self, source: int, destination: int) -> bytes:
+        return struct.pack(">BBHH", frame.VERSION, frame.PING, source, destination) + self._configuration

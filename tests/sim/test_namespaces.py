@@ -89,6 +89,10 @@ def test_no_single_cut_drops_a_signal_of_a_pair_and_they_grant_only_in_turn(site
         ({"arriving": ["iifname {path1, path2}"], "leaving": ["oifname {path1, path2}"]}, True),
         ({"arriving": everything, "leaving": everything}, True),
     ]
+    standby.namespace.drop(arriving=["iifname path2"])
+    site.until(lambda: all(machine.has_alarm("on path 2 (Wi-Fi)") for machine in site.machines))
+    standby.namespace.drop()
+    in_order(site)
     turns = [active.number]
     for rules, changes_over in cuts:
         cut, active.said, standby.said = active.namespace, [], []

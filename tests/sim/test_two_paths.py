@@ -104,10 +104,25 @@ def test_a_standby_takes_over_by_whichever_paths_are_left(path):
     assert rig.values[REDUNDANT] == (not path)
     rig.inject(Fault("controller", "central", "killed"))
     assert stays_clear(rig, 4000)
-    assert [text for text in rig.alarms if "path" in text] == ([LOST[path]] if path else [])
-    assert {text for text in raised(rig) if "path" in text} <= {LOST.get(path)}
+    assert [text for text in rig.alarms if "lost path" in text] == ([LOST[path]] if path else [])
+    assert {text for text in raised(rig) if "lost path" in text} <= {LOST.get(path)}
     rig.repair("link", BOARD)
     assert rig.run_until(lambda: rig.values[REDUNDANT], 3000)
+
+
+def test_a_standby_that_cannot_reach_the_boards_raises_an_alarm_before_it_is_needed():
+    rig = with_n_clear(redundancy=Redundancy(standby=True))
+    before = counted(rig)
+    assert stays_clear(rig, 5000)
+    assert (raised(rig), counted(rig)) == ([], before)
+    rig.inject(Fault("controller", "standby", "cut-from-boards"))
+    assert stays_clear(rig, 5000)
+    (alarm,) = rig.alarms
+    assert alarm.startswith("in the standby, pings get no answer from board B")
+    assert not rig.values[REDUNDANT]
+    rig.repair("controller", "standby")
+    assert stays_clear(rig, 2500)
+    assert (list(rig.alarms), rig.values[REDUNDANT], counted(rig)) == ([], True, before)
 
 
 def test_decode_knows_twins_from_repeats(tmp_path):

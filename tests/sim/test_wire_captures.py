@@ -378,6 +378,21 @@ def test_a_change_of_host_is_told_by_decode_and_the_claim_by_the_dissector(run, 
     assert rows == [[forebear, "", f"host > {BOARD} #1: {words}"]]
 
 
+def test_pings_are_named_and_are_not_amiss(run, tmp_path, dissector):
+    def ping(rig):
+        question, answer = rig.controller.links[DESIGN.boards[BOARD].id].link.ping(7)
+        rig.network.carry(BOARD, Direction.TO_BOARD, question, rig.now)
+        rig.network.carry(BOARD, Direction.FROM_BOARD, answer, rig.now)
+        rig.wait(100)
+
+    capture = record(tmp_path, ping)
+    output = run("decode", capture.path, *STATION, *capture.keys, "--all").out
+    assert in_order(output, "  ping\n", "  answers a ping\n")
+    assert output.count("nothing amiss") == 2 * len(DESIGN.boards)
+    rows = columns(capture.path, "_ws.col.Info", options=(*dissector(), "-Y", "routelock.kind == 4"))
+    assert rows == [[f"host > {BOARD} #7: ping"], [f"{BOARD} > host #0: answers a ping"]]
+
+
 def test_names_stay_text_in_the_dissector_and_in_decode(run, tmp_path, dissector):
     name = 'Ч1"]]..error()--%s\\9'
     station = tmp_path / "odd.yaml"

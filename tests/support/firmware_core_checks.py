@@ -210,6 +210,7 @@ def check_a_late_twin_gets_its_own_answer_and_is_neither_obeyed_nor_counted():
     commands = [bench.host.seal(bytes((pattern, 0, 0)), bench.now) for pattern in (1, 0)]
     answers = [bench.board.receive(command, bench.now) for command in commands]
     assert bench.board.receive(commands[0], bench.now, 1) == answers[0]
+    bench.run(10)
     assert bench.outputs == RED
     assert bench.board.receive(commands[1], bench.now, 1) == answers[1]
     assert bench.counted() == {}
@@ -227,6 +228,29 @@ def check_twins_do_not_keep_a_link_alive():
         bench.board.receive(command, bench.now, 1)
         bench.run(50)
     assert (bench.outputs, bench.counted()) == (RED, {})
+
+
+def check_a_ping_is_answered_and_neither_disturbs_a_link_nor_keeps_it_alive():
+    bench = Bench()
+    bench.run(500, 2)
+    link, standby = bench.board.link, bench.new_host(b"standby")
+    before = link.sequence, link.peer_session
+    for number in range(4):
+        ping, answer = standby.ping(number)
+        assert bench.board.receive(ping, bench.now) == answer
+        bench.run(100)
+    assert (bench.outputs, (link.sequence, link.peer_session), bench.counted()) == (GREEN, before, {})
+    bench.run(10)
+    assert bench.outputs == RED
+    assert bench.board.receive(ping, bench.now) == answer
+
+
+def check_a_forged_or_reflected_ping_is_counted_and_not_answered():
+    bench = Bench()
+    ping, answer = bench.new_host(b"standby").ping(1)
+    for datagram in frame.seal(ping[:-20], frame.Key(bytes(range(1, 33)))), answer:
+        assert bench.board.receive(datagram, bench.now) is None
+    assert bench.counted() == {"address": 2}
 
 
 def golden(frames):

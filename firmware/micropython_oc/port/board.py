@@ -46,7 +46,7 @@ def control(shell: "Shell") -> None:
     links = [settings, settings["second"]] if "second" in settings else [settings]
     poller = select.poll()
     paths = [None if link["link"] == "serial" else _udp(link, poller, len(links) == 1) for link in links]
-    core = ObjectController(config, key, seed, pins, ticks_ms())
+    core = ObjectController(config, key, seed, pins, ticks_ms(), len(paths))
     core.diagnostics.update(boots=boots, reset_cause=machine.reset_cause(), send_errors=0, worst_loop_us=0)
     shell.console.say("running as board %d, start %d" % (config.id, boots))
     Loop(shell, core, poller, paths).run()

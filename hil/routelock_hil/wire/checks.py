@@ -16,7 +16,7 @@ _ADDRESSING = struct.Struct(">xBHH")
 
 
 class Way(NamedTuple):
-    """One direction of one board's link. Claims go the way of commands."""
+    """One direction of one board's link. Claims go the way of commands, and pings go both ways."""
 
     board: int
     kind: Kind
@@ -52,9 +52,9 @@ def claimed_way(datagram: bytes) -> Way | None:
     """The way that a frame says it is going, if there can be such a way."""
     if len(datagram) >= _ADDRESSING.size:
         kind, source, destination = _ADDRESSING.unpack_from(datagram)
-        if kind in (Kind.COMMAND, Kind.CLAIM) and source == HOST != destination:
+        if kind in (Kind.COMMAND, Kind.CLAIM, Kind.PING) and source == HOST != destination:
             return Way(destination, Kind.COMMAND)
-        if kind == Kind.STATUS and destination == HOST != source:
+        if kind in (Kind.STATUS, Kind.PING) and destination == HOST != source:
             return Way(source, Kind.STATUS)
     return None
 
@@ -74,8 +74,11 @@ def flaw(datagram: bytes, way: Way | None, board: KnownBoard | None) -> str:
         return cause
     if way is None or claimed_way(datagram) != way:
         return "address"
-    if board is None:
-        return ""
+    cause = _misfit(datagram, board) if board else ""
+    return "address" if cause and datagram[1] == Kind.PING else cause
+
+
+def _misfit(datagram: bytes, board: KnownBoard) -> str:
     if board.key and not mac_is_right(datagram, board.key):
         return "mac"
     if not datagram.startswith(board.digest, _ADDRESSING.size):

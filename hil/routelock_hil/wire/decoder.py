@@ -134,6 +134,9 @@ class Decoder:
         if way is None or cause not in ("", "configuration"):
             return entry
         frame, tally = Frame(datagram), self.tallies[way]
+        if frame.kind == Kind.PING:  # It is outside any session.
+            entry.state.append("ping" if way.kind is Kind.COMMAND else "answers a ping")
+            return entry
         path = self._path(udp, way)
         twin = path is not None and tally.stream.is_twin(frame, path)
         order = [] if twin else tally.stream.follow(frame, entry.time_ms, self.tallies[way.back].stream)
@@ -158,6 +161,8 @@ class Decoder:
             return Finding("unknown version", f"unknown version {datagram[0]}")
         if cause == "address":
             way = claimed_way(datagram)
+            if datagram[1] == Kind.PING:
+                return Finding("false ping", "a ping that is not this link's")
             claim = f"a {way.kind.name.lower()} of {self.name(way.board)}'s link" if way else "of no link"
             return Finding("misaddressed", f"misaddressed: it is {claim}")
         if cause == "configuration" and board:

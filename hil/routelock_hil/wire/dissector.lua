@@ -1,6 +1,6 @@
 local routelock = Proto("routelock", "routelock safety protocol")
 
-local KINDS = { [COMMAND] = "command", [STATUS] = "status", [CLAIM] = "claim" }
+local KINDS = { [COMMAND] = "command", [STATUS] = "status", [CLAIM] = "claim", [PING] = "ping" }
 
 local fields = {
   version = ProtoField.uint8("routelock.version", "Version"),
@@ -126,15 +126,17 @@ local function add_frame(tree, tvb)
   if wrong then return "", wrong end
 
   local kind, host, far = header.kind:uint(), header.source, header.destination
-  if kind == STATUS then host, far = far, host end
+  local from_board = kind == STATUS or (kind == PING and far:uint() == 0)
+  if from_board then host, far = far, host end
   if not KINDS[kind] or host:uint() ~= 0 or far:uint() == 0 then return "", "address" end
   local board = BOARDS[far:uint()]
   local name = board and board.name or "board " .. far:uint()
   tree:add(fields.board, far, name):set_generated()
-  local line = (kind == STATUS and name .. " > host" or "host > " .. name) .. " #" .. header.sequence:uint() .. ": "
+  local line = (from_board and name .. " > host" or "host > " .. name) .. " #" .. header.sequence:uint() .. ": "
   -- Under another configuration, the same bytes are about other objects.
   if not board or header.configuration:bytes():tohex(true) ~= board.configuration then return line, "configuration" end
   if size ~= board.sizes[kind] then return line, "length" end
+  if kind == PING then return line .. (from_board and "answers a ping" or "ping") end
   if kind == CLAIM then return line .. add_claim(inside, payload) end
   return line .. table.concat(add_payload(inside, payload, board, kind), "; ")
 end

@@ -25,6 +25,7 @@ class Kind(IntEnum):
     COMMAND = 1
     STATUS = 2
     CLAIM = 3
+    PING = 4
 
 
 class Lamp(IntFlag):
@@ -73,6 +74,8 @@ class Shape(NamedTuple):
     crossings: int = 0
 
     def payload_size(self, kind: int) -> int:
+        if kind == Kind.PING:
+            return 0
         if kind == Kind.CLAIM:
             return CLAIM_SIZE
         if kind == Kind.COMMAND:

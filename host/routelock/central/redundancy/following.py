@@ -1,10 +1,11 @@
-"""The standby. It runs the leader's inputs through its own logic and channels, and sends the boards nothing."""
+"""The standby. It runs the leader's inputs through its own logic and channels, and only pings the boards."""
 
 from micropython_oc.link import TIMEOUT_MS
 
 from ..feed import Message
 from ..inputs import Inputs
 from .pair import SILENCE_MS, Pair
+from .pings import Pings
 from .ports import Waits
 from .seats import Seats, contest
 
@@ -21,11 +22,11 @@ def follow(pair: Pair, offer: Message) -> Waits[str | None]:
         unit.voter.begin_from(controller.state)
     step, armed, seats = 0, False, Seats()
     heard_at, why = now(), "it fell silent"
+    pings = Pings(unit)
 
     def acknowledge() -> None:
-        peer.send(
-            {"kind": "ack", "term": term, "step": step, "troubles": " and ".join(unit.troubles.values())}
-        )
+        troubles = " and ".join(filter(None, (*unit.troubles.values(), pings.trouble)))
+        peer.send({"kind": "ack", "term": term, "step": step, "troubles": troubles})
 
     while True:
         if not peer.inbox:
@@ -57,8 +58,12 @@ def follow(pair: Pair, offer: Message) -> Waits[str | None]:
             return unit.dissent
         if controller.state.image().check() != message["check"]:
             return "its state came to differ from the active controller's"
-        unit.of_peer = "" if armed else "the standby is catching up"
+        pings.cycle()
+        unit.of_peer = pings.trouble and f"in the standby, {pings.trouble}"
+        if not armed:
+            unit.of_peer = "the standby is catching up"
         unit.conclude(_REFUSAL)
+    pings.listen()  # Or a link would count the last answers against its board.
     if armed and (yield from contest(unit, seats)):
         unit.announce("takeover", f"the standby has taken over from the active controller: {why}")
         return None
