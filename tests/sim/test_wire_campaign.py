@@ -23,7 +23,7 @@ CHECKS = {
     "version": "datagram[0] != VERSION",
     "crc": "crc32c(datagram[:-TRAILER_SIZE]) != datagram[-TRAILER_SIZE:-MAC_SIZE]",
     "address": "address != self._addressed",
-    "mac": "not frame.authentic(datagram, self._key)",
+    "mac": "not cause and not frame.authentic(datagram, self._key)",
     "configuration": "configuration != self._configuration",
     "payload size": "len(datagram) != self._size",
     "echoed session": "echo != self.session",
@@ -124,6 +124,12 @@ def test_the_campaign_fails_if_a_frame_is_counted_and_obeyed_all_the_same(monkey
     )
     rewrite(monkeypatch, end, counting, obeying)
     with pytest.raises(Breach, match=r"changed an output|believed a frame|differs from its double"):
+        run_campaign(DESIGN, FRAMES)
+
+
+def test_the_campaign_fails_if_a_board_answers_a_forged_ping(monkeypatch):
+    rewrite(monkeypatch, "board", " or not frame.authentic(datagram, self._key)", "")
+    with pytest.raises(Breach, match=r"the board accepted a frame \(forged: a ping"):
         run_campaign(DESIGN, FRAMES)
 
 

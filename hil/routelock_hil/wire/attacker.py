@@ -11,7 +11,7 @@ from ..rigs.network import Network
 from . import hostile
 from .layer import Frame
 from .seals import with_right_mac
-from .spec import FRESH_MS
+from .spec import FRESH_MS, Kind
 
 _CORRUPTIONS: dict[str, hostile.Attack] = {
     "corrupted: bits flipped": hostile.flip_bits,
@@ -92,13 +92,17 @@ class Attacker(Network):
         if family == "corrupted":
             name = random.choice(list(_CORRUPTIONS))
             return name, _CORRUPTIONS[name](genuine, random)
-        match random.randrange(6):
+        match random.randrange(7):
             case 0:
                 return "forged: altered, with the CRC mended", hostile.tamper(genuine, random)
             case 1:
                 return "forged: with another key", with_right_mac(genuine, random.randbytes(32))
             case 2:
                 return "forged: from another link or direction", self._stray(board, direction)
+            case 4:
+                ping = Frame(genuine)
+                ping.kind, ping.body = Kind.PING, b""
+                return "forged: a ping, with another key", ping.sealed(random.randbytes(32))
             case 3 if key:
                 return "forged: the right key, one field wrong", hostile.misbuild(genuine, key, random)
         return "forged: the next frame, permissive", hostile.forge(genuine, random)
