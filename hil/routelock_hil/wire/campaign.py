@@ -16,7 +16,7 @@ from routelock.central import Command, Key, Verb
 
 from ..faults import Direction, Fault
 from ..rigs import Design
-from ..rigs.sim_board import SimBoard
+from ..rigs.sim_board import BOOT_MS, SimBoard
 from ..rigs.virtual import VirtualRig
 from .attacker import Attacker
 from .checks import Way, flaw, known_boards
@@ -37,7 +37,7 @@ _CYCLES_AT_LEAST = 800
 _SHARE_OF_CLAIMS = 0.15
 # Of all frames. The true ones take the first path.
 _SHARE_BY_SECOND_PATH = 0.2
-_CLAIMS_AFTER_HANDOVER = 12
+_CLAIMS_IN_A_SHOWER = 12
 _PATIENCE_MS = 30_000
 
 
@@ -113,6 +113,8 @@ class _Campaign:
 
         self._both(lambda rig: rig.inject(Fault("board", board, "rebooted")))
         self._attacker.board_restarts[board] += 1
+        self._wait(BOOT_MS + 2 * self._cycle_ms)
+        self._shower_with_claims(board)  # It answers by now, and its link is still down.
         self._recover("boards restarted")
 
         self._both(lambda rig: rig.inject(Fault("controller", "central", "killed")))
@@ -137,8 +139,12 @@ class _Campaign:
             if not all(answers):
                 raise Breach(f"at {self._rig.now} ms board {name} refused a true claim")
             status = answers[0][0]
-            for _ in range(min(self._left, _CLAIMS_AFTER_HANDOVER)):
-                self._attack_board(name, share_of_claims=1)
+            self._shower_with_claims(name)
+
+    def _shower_with_claims(self, name: str) -> None:
+        """For moments that are too brief for the volleys to find."""
+        for _ in range(min(self._left, _CLAIMS_IN_A_SHOWER)):
+            self._attack_board(name, share_of_claims=1)
 
     def _recover(self, deed: str) -> None:
         self._wait(3 * FRESH_MS)
