@@ -4,6 +4,7 @@ A loaded machine may lose links for a while, which is safe. So each step waits f
 """
 
 import gc
+import socket
 from contextlib import suppress
 
 import pytest
@@ -123,7 +124,7 @@ def test_a_capture_has_both_directions_of_every_board_in_a_rack(rig):
         rig.network.capture = None
 
 
-def test_the_rig_fails_if_a_rack_ends(rig):
-    rig.boards.racks[0].process.kill()
+def test_a_rack_ends_with_its_line_to_the_rig_which_then_fails(rig):
+    rig.boards.racks[0].line.shutdown(socket.SHUT_WR)
     with pytest.raises(RigError, match=r"process of boards B1 to B.* ended"):
         rig.wait(PATIENCE_MS)

@@ -56,8 +56,11 @@ class Comparison(NamedTuple):
 
 def compare(station: Station, folder: Path) -> Comparison:
     # If joining would change every route, the copies stand side by side.
-    joined = bool(pairs := same_routes(station, TIMES // 2, joined=True))
-    pairs = pairs or same_routes(station, TIMES // 2, joined=False)
+    try:
+        joined = bool(pairs := same_routes(station, TIMES // 2, joined=True))
+        pairs = pairs or same_routes(station, TIMES // 2, joined=False)
+    except InputError as error:
+        raise RigError(f"the station cannot be repeated: {error.problems[0].cause}") from None
     short, long = str(folder / "short.yaml"), str(folder / "long.yaml")
     for path, times in (short, 1), (long, TIMES):
         Path(path).write_text(lengthened(station, times, joined), encoding="utf-8")

@@ -157,9 +157,10 @@ class _Run:
         used = {"field": time.process_time()}
         for child in psutil.Process().children():
             name = names.get(child.pid, "boards")
-            for process in child, *child.children(recursive=True):
-                part = name if process is child else "channels"
-                used[part] = used.get(part, 0) + sum(process.cpu_times()[:2])
+            with suppress(psutil.NoSuchProcess):  # A channel that lags is replaced.
+                for process in child, *child.children(recursive=True):
+                    part = name if process is child else "channels"
+                    used[part] = used.get(part, 0) + sum(process.cpu_times()[:2])
         return used
 
 

@@ -141,12 +141,12 @@ def _print(
     boards = counted(len(design.boards), "board")
     print(printable(f"{design.station.name}: {boards} on the {options.rig} rig; {_machine()}"))
     if seen:
-        traffic = ", ".join(f"{number:,} {what.replace('_', ' ')}" for what, number in seen.traffic.items())
+        traffic = ", ".join(f"{what.replace('_', ' ')} {number:,}" for what, number in seen.traffic.items())
         if seen.redundant:
             print(
                 "The targets in service are for one channel, one controller and one path, so none is judged."
             )
-        print(f"Traffic: {seen.seconds:.0f} s, {traffic}")
+        print(f"Traffic: {seen.seconds:.0f} s; {traffic}")
         print(
             f"News at the clients: {', '.join(f'{name} {number:,}' for name, number in seen.heard.items())}"
         )

@@ -1,6 +1,6 @@
 """A long line's boards, in racks: many to a MicroPython process, each with its own flash, pins and socket.
 
-A process for each of 282 boards needs more than a core, mostly for switching between them.
+A process for each of 282 boards needs more than a core, and a relay for their frames a good part of another.
 """
 
 import json
