@@ -172,3 +172,14 @@ def test_a_port_in_use_is_one_clear_line(capfd):
         assert main(["run", str(REFERENCE), "--modbus", place, "--no-journal", "--for", "0s"]) == 2
     (line,) = capfd.readouterr().err.splitlines()
     assert f"--modbus: cannot listen on {place}: the port is in use" in line
+
+
+def test_a_released_map_keeps_its_addresses():
+    where = addresses(map_csv(design_of().station))
+    released = {
+        "RestartLocked": ("discrete_input", 1),
+        "Signals/N/Proceed": ("discrete_input", 3),
+        "Boards/B4/Online": ("discrete_input", 83),
+        "Signals/N/Aspect": ("input_register", 3),
+    }
+    assert {name: where[name] for name in released} == released
