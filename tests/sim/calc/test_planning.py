@@ -120,6 +120,7 @@ def test_impossible_input_is_refused_with_its_cause(refusal, words, said):
         ("headway --train 399 --speed 65 --block 800", "a.svg", b"2.58 min at 65 km/h"),
         ("erlang --channels 1 --traffic 1", "a.PNG", b"\x89PNG"),
         ("radio --spacing 20000", "a.svg", b"Link lost"),
+        ("radio --spacing 10000 --speed 100", "a.svg", b"Handover, 9.7 s: too short"),
         ("masts --length 20 --forbid 5-7", "a.svg", b"4 masts for 20 km"),
         ("track-circuit --shunt 0.25", "a.svg", b"False clear"),
     ],

@@ -58,6 +58,24 @@ def test_the_actual_speed_is_the_higher_of_two_sensors(ride):
     assert train.step().causes == {"speed-unknown"}
 
 
+@pytest.mark.parametrize(
+    ("between", "left", "trusted"),
+    [
+        ((10, 20), (10, nan), False),
+        ((10, 20), (nan, 20), True),
+        ((0, 0), (0, nan), False),
+        ((20, 20), (20, nan), True),
+    ],
+)
+def test_a_sensor_that_read_low_is_not_believed_alone_until_both_have_agreed(ride, between, left, trusted):
+    train = ride()
+    for speeds in (10, 20), between, left:
+        train.inputs["speeds"] = speeds
+        out = train.step()
+    assert out.causes == (set() if trusted else {"speed-unknown"})
+    assert ("speeds-differ" in out.alarms) is not trusted
+
+
 def test_overspeed_whistles_and_brakes_after_6_s_whatever_the_handle_does(ride):
     train = ride()
     train.limits, train.speed = [(0, 80)], 85 * KMH

@@ -132,7 +132,8 @@ def _draw(options: Namespace, propagation: Propagation) -> None:
         )
         axes.axhline(propagation.sensitivity, color="tab:red", linestyle=":", label="Sensitivity")
         if seconds := handover.seconds(options.speed):
-            axes.axvspan(*handover, color="tab:green", alpha=0.25, label=f"Handover, {seconds:.1f} s")
+            colour, verdict = ("tab:green", "") if seconds >= options.handover else ("tab:red", ": too short")
+            axes.axvspan(*handover, color=colour, alpha=0.25, label=f"Handover, {seconds:.1f} s{verdict}")
         else:
             axes.axvspan(*handover, color="tab:red", alpha=0.2, label="Link lost")
         axes.set_xlim(0, spacing)

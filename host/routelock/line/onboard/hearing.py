@@ -13,6 +13,8 @@ from .watch import BUSES
 
 SPEEDS_DIFFER = 5 * KMH
 """Or a tenth of the speed, if that is more."""
+_AGREEMENT_COUNTS = 2 * SPEEDS_DIFFER
+"""Above this speed. Near a stand even a dead sensor agrees with the other."""
 _STARTING_CYCLES = 5
 """A module has this many of its cycles to be believed in, before it is missed."""
 
@@ -40,6 +42,8 @@ class Hearing:
         quickest = min(watch.frame.cycle for watch in self._witnesses)
         self._deaf_after = max(each.frame.timeout for each in self._witnesses if each.frame.cycle == quickest)
         self._started: int | None = None
+        self._read_low: str | None = None
+        """The sensor that was the lower when they last differed. It is not believed alone until they agree."""
 
     def listen(self, now: int) -> Heard:
         if self._started is None:
@@ -69,18 +73,24 @@ class Hearing:
         return Heard(speed, code, authority, chainage, alarms, failures)
 
     def _speed(self, alarms: set[Alarm]) -> float | None:
-        speeds = []
+        speeds = {}
         for name, alarm in ("Speed1", Alarm.SPEED1), ("Speed2", Alarm.SPEED2):
             if signals := self._network.watches[name].signals:
                 if signals["Valid"]:
-                    speeds.append(signals["Speed"] * KMH)
+                    speeds[name] = signals["Speed"] * KMH
                 else:
                     alarms.add(alarm)
-        if not speeds:
-            return None
-        if max(speeds) - min(speeds) > max(SPEEDS_DIFFER, max(speeds) / 10):
+        if len(speeds) > 1:
+            (low, lower), (high, _) = sorted((speed, name) for name, speed in speeds.items())
+            if high - low > max(SPEEDS_DIFFER, high / 10):
+                alarms.add(Alarm.SPEEDS_DIFFER)
+                self._read_low = lower
+            elif low > _AGREEMENT_COUNTS:
+                self._read_low = None
+        elif self._read_low in speeds:
             alarms.add(Alarm.SPEEDS_DIFFER)
-        return max(speeds)
+            return None
+        return max(speeds.values(), default=None)
 
     def _authority(self, now: int, speed: float, failures: set[Cause]) -> Authority | None:
         """Brought up to date for the time since its frames came."""
