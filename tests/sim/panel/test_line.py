@@ -22,7 +22,10 @@ def test_an_equipped_train_brings_its_authority_its_charts_and_its_faults(tmp_pa
         expect(trains.get_by_role("row").nth(1)).to_contain_text(re.compile(r"\d+ m, on A2"))
         expect(panel.thing("track", "A2")).to_have_attribute("data-authority", "")
         expect(panel.thing("track", "A1")).not_to_have_attribute("data-authority", "")
-        expect(panel.thing("track", "A2").locator(".hit")).to_have_css("stroke-opacity", "0.4")
+        expect(panel.thing("track", "A2").locator(".band")).to_have_css("stroke-opacity", "0.4")
+        run.say("set AX2-1")
+        for leg, opacity in ("plus", "0.4"), ("minus", "0"):
+            expect(panel.thing("point", "PA").locator(f".band.{leg}")).to_have_css("stroke-opacity", opacity)
         for chart in "Speed of train 1", "Time against distance":
             expect(journey.get_by_role("img", name=chart).locator(".running")).to_have_attribute(
                 "d", re.compile("L.*L")

@@ -25,6 +25,16 @@ function boxOf(group) {
   return { x: left, y: top, width: Math.max(...xs) + LABEL_ROOM - left, height: Math.max(...ys) + LABEL_ROOM - top };
 }
 
+/** One under each leg, so that a point's unused leg can go without. */
+function addBands(group) {
+  if (group.querySelector(".band")) return;
+  for (const lock of group.querySelectorAll("path.lock")) {
+    const band = lock.cloneNode();
+    band.setAttribute("class", `band ${lock.parentNode.dataset.leg ?? ""}`);
+    group.querySelector(".hit").before(band);
+  }
+}
+
 export class Diagram {
   #host = byId("diagram");
   #live;
@@ -127,6 +137,7 @@ export class Diagram {
   /** These elements, and no others, are under a train's authority. */
   showAuthorities(elements) {
     const groups = new Set(elements.flatMap((name) => this.#groupsOf({ kind: "element", name })));
+    groups.forEach(addBands);
     for (const group of [...this.#authorised, ...groups]) group.toggleAttribute("data-authority", groups.has(group));
     this.#authorised = groups;
   }
