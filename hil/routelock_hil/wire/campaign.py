@@ -21,7 +21,7 @@ from ..rigs.virtual import VirtualRig
 from .attacker import Attacker
 from .checks import Way, flaw, known_boards
 from .layer import Frame
-from .spec import FRESH_MS, NO_SESSION, Kind
+from .spec import FRESH_MS, HOST, NO_SESSION, Kind
 
 GREETING = "greeting"
 """A recorded greeting that finds the link down is answered and not counted. It grants nothing."""
@@ -211,7 +211,7 @@ class _Campaign:
             name, Direction.FROM_BOARD, now, board.key if link.poll(now) else None
         )
         # The host has one address, and gives a datagram to the link of the board that it names.
-        source = int.from_bytes(datagram[2:4])
+        source = int.from_bytes(datagram[2:4]) if len(datagram) >= 4 else HOST
         way = Way(source, Kind.STATUS) if source in self._known else None
         due = flaw(datagram, way, self._known.get(source))
         link = host.links[source].link if way else link
