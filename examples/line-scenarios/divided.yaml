@@ -3,6 +3,7 @@ name: Behind a train that has divided, the physical sections keep the next one a
 steps:
   - set: 1-3                                       # It gives the line its direction.
   - train: {name: A, on: L1, towards: L2, distance: 20, length: 200, speed: 80, equipped: true}
+  - expect: {section: L1, is: occupied, within: 1s}
   - expect: {section: L1, is: clear, within: 30s}
   - train: {name: B, on: L1, towards: L2, speed: 30, equipped: true}
   - expect: {train: B, authority-ends-on: L2, within: 25s}

@@ -19,6 +19,8 @@ _NEWS_MS = 15_000
 # A driver has 6 s of whistle, in which the train can gain 18 km/h, and the brake then needs 5 s to take that off.
 _OVERSPEEDS = ((5, 13_000), (25, 0))
 _ROUNDING = 0.5
+_STOPPING_ERROR = 2.0
+"""Both in metres."""
 
 
 @dataclass
@@ -61,7 +63,7 @@ class EquippedTrains:
         if end != watch.end:
             # One that is cut short, or lapses, binds the train only as soon as it can stop.
             stop = train.head + train.speed * _BRAKE_LAG_S + train.speed**2 / (2 * EMERGENCY_BRAKING)
-            watch.end, watch.may_reach = end, max(end, min(watch.may_reach, stop + _BRAKE_LAG_S))
+            watch.end, watch.may_reach = end, max(end, min(watch.may_reach, stop + _STOPPING_ERROR))
         if train.head > watch.may_reach + _ROUNDING:
             yield Danger("overrun", f"train {train.name} ran past the end of its authority")
 
@@ -70,7 +72,7 @@ class EquippedTrains:
             if piece.element in plant.moving_points:
                 text = f"point {piece.element} moved within the authority of train {train.name}"
                 yield Danger("unsafe authority", text)
-        wrong = (what for piece in covered for what in self._wrong(train, piece, end))
+        wrong = (what for piece in covered for what in self._wrong(train, piece, end, watch))
         watch.since = {what: watch.since.get(what, plant.now) for what in wrong}
         for what, since in watch.since.items():
             if train.authority_came - since >= _NEWS_MS:
@@ -84,15 +86,17 @@ class EquippedTrains:
                     text = f"train {train.name} ran more than {excess} km/h over its limit of {limit:g}"
                     yield Danger("overspeed", text, allowed_ms)
 
-    def _wrong(self, train: EquippedTrain, piece: Piece, end: float) -> Iterator[str]:
+    def _wrong(self, train: EquippedTrain, piece: Piece, end: float, watch: _Watch) -> Iterator[str]:
         plant, station = self._plant, self._plant.station
         for other in plant.trains_on.get(piece.element, ()):
             extent = other is not train and other.extent(piece)
             if extent and extent[0] < end and extent[1] > train.head:
                 yield f"into train {other.name}"
         section = station.section_of(piece.element)
-        if plant.sections[section].vehicle and not plant.sections[section].trains:
-            yield f"into occupied section {section}"
+        into, circuit = f"into occupied section {section}", plant.sections[section]
+        # A vehicle that came while a train was there is hidden. One that was there first is not.
+        if circuit.vehicle and (not circuit.trains or into in watch.since):
+            yield into
         machine = plant.points.get(piece.element)
         if machine and (piece.onward == OFF_THE_RAILS or machine.lie != piece.position):
             yield f"over point {piece.element}, which does not lie for it"

@@ -17,6 +17,8 @@ from .moves import Chooser, Rulebook, held_routes
 _PATIENCE_MS = 150_000
 """A train that has stood for this long is in the way."""
 _LONGEST_FAULT_MS = {"radio": 100_000, "code": 30_000, "can": 10_000, "driver": 40_000, "train": 60_000}
+_MODULES = [name for name in MODULES if name != "speed2"]
+"""`sensor-low` spoils speed1, and with both sensors wrong no unit could know the speed."""
 _EQUIPPED = {"true": 12, "radio": 4, "cab": 1, "false": 1}
 
 
@@ -104,7 +106,7 @@ class LineChooser(Chooser):
         kind = random.choice([each for each in FAULTS[target] if each != "brake-failed"])
         if target == "driver" and not _has_radio(rig.plant.trains.get(name)):
             return None  # With a code alone, only the driver stops a train whose code is lost.
-        choices = {"bus": BUSES, "module": MODULES, "snr": (11, 12, 13, 14), "load": (1.2, 2, 2.8)}
+        choices = {"bus": BUSES, "module": _MODULES, "snr": (11, 12, 13, 14), "load": (1.2, 2, 2.8)}
         fault = {target: name, "kind": kind}
         fault |= {
             key: str(random.choice(list(choices[key]))) for key in FAULTS[target][kind] if key in choices

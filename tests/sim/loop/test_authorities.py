@@ -1,5 +1,7 @@
 """Where the block centre ends an authority, and why."""
 
+from textwrap import dedent
+
 import pytest
 
 from routelock.station import BlockMode, parse_station
@@ -158,6 +160,52 @@ def test_a_section_that_stays_occupied_when_the_train_ahead_has_left_is_taken_ba
         "occupy: L2",
         "expect: {train: A, on: L3, within: 90s}",
         "expect: {train: B, authority-ends-on: L1, within: 12s, for: 5s}",
+    )
+
+
+TWO_SECTIONS = """
+    format: 1
+    tracks:
+      L1: {ends: [line, L2], length: 100}
+      L2: {ends: [L1, L2b], length: 700}
+      L2b: {ends: [L2, L3], length: 2000}
+      L3: {ends: [L2b, line], length: 500}
+    signals:
+      1: {kind: block, from: L1, to: L2}
+      3: {kind: block, from: L2b, to: L3}
+"""
+UNHEARD = """
+    set: 1-3
+    train: {name: A, on: L1, towards: L2, distance: 20, length: 50, speed: 72, equipped: radio}
+    expect: {train: A, above: 71, within: 35s}
+    wait: 7s
+    fault: {radio: A, kind: outage, for: 22s}
+"""
+
+
+@pytest.mark.parametrize(
+    "vehicle", ["occupy: L2b", "train: {name: W, on: L2b, towards: L3, distance: 900}\n halt: W"]
+)
+def test_a_train_that_enters_a_section_unheard_does_not_hide_what_was_there_before_it(vehicle):
+    drive(
+        UNHEARD,
+        vehicle,
+        """
+        expect: {train: A, on: L2b, within: 22s}
+        expect: {train: A, is: standing, within: 35s}
+        expect: {train: A, on: L2b, for: 70s}
+        """,
+        design=Design(parse_station(dedent(TWO_SECTIONS))),
+    )
+
+
+def test_the_monitor_sees_a_centre_that_forgets_such_a_vehicle(monkeypatch):
+    monkeypatch.setattr("routelock.line.block.authority.Walk._withdraw_proof", lambda _: None)
+    drive(
+        UNHEARD,
+        "occupy: L2b",
+        "expect: {monitor: unsafe authority, is: raised, within: 35s}",
+        design=Design(parse_station(dedent(TWO_SECTIONS))),
     )
 
 

@@ -26,8 +26,11 @@ TRAIN = "train: {name: A, on: L2, towards: L3, equipped: true}"
 
 @pytest.mark.parametrize("path", sorted((EXAMPLES / "line-scenarios").iterdir()), ids=lambda path: path.stem)
 def test_the_example_passes(path):
+    rig = (
+        "sim" if path.stem == "divided" else "direct"
+    )  # It is the one that turns on when a section is heard of.
     design = design_of("radio-line")
-    result = run_on_new_rig(load_scenario(path, design), design, RigChoice("direct"))
+    result = run_on_new_rig(load_scenario(path, design), design, RigChoice(rig))
     assert result.outcome == "passed", result.message
 
 

@@ -1,6 +1,7 @@
 """Deriving one train's movement authority: a walk along its way, up to the first thing that bars it."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from math import ceil, floor, inf
 
 from ...station import LINE, BlockMode, RadioBlock, Signal, Track
@@ -31,6 +32,7 @@ class Walk:
 
     def authority(self) -> MovementAuthority:
         train = self._train
+        self._withdraw_proof()
         end = self._end()
         if end < train.head:  # Else it would move with every rounding of a standing train's position.
             end = min(train.head, train.report.holds)
@@ -41,6 +43,20 @@ class Walk:
         return MovementAuthority(
             end, tuple(restrictions[:MAX_RESTRICTIONS]), doubt, self._close_up, mission=train.report.mission
         )
+
+    def _withdraw_proof(self) -> None:
+        """Something else has come into a section ahead. The train may yet get there unheard, and would hide it."""
+        train, outlook = self._train, self._outlook
+        for rear, leg in pairwise(train.path):
+            ahead = train.head < leg.start < train.free_to and leg.section != rear.section
+            if ahead and leg.section in outlook.occupied and not self._is_following(leg):
+                # A follower may enter just before its leader leaves, and the section then never clears.
+                leader = train.leaders.get(leg.section)
+                followed = leader is not None and leader.report.complete
+                reported_since = not followed and outlook.occupied_since(leg.section) < train.taken_after
+                if reported_since or leg.start >= self._may_have_passed:
+                    train.free_to, train.behind_train = leg.start, False
+                    train.leaders.pop(leg.section, None)
 
     def _end(self) -> float:
         train, last = self._train, None
@@ -83,10 +99,6 @@ class Walk:
             self._doubts.append(leg.start)
             self._inside = True
             return True
-        if not empty:
-            train.leaders.pop(leg.section, None)
-            if leg.start >= self._granted and train.free_to > leg.start:
-                train.free_to, train.behind_train = leg.start, False
         return False
 
     def _may_pass(self, signal: Signal, leg: Leg) -> bool:
@@ -141,14 +153,19 @@ class Walk:
 
     def _may_follow(self, leg: Leg) -> bool:
         """Into a section that is occupied, or only just clear."""
-        train, outlook = self._train, self._outlook
         self._take_over(leg)
-        leader = train.leaders.get(leg.section)
-        following = bool(leader and leader.report.complete and train.free_to > leg.start) and (
-            leg.section not in outlook.occupied or self._is_explained(leg.section, held=True)
-        )
+        following = self._is_following(leg)
         self._close_up |= following
         return following
+
+    def _is_following(self, leg: Leg) -> bool:
+        """The train whose sweep it took over is still complete, and still explains the section."""
+        leader = self._train.leaders.get(leg.section)
+        if not (leader and leader.report.complete and self._train.free_to > leg.start):
+            return False
+        return leg.section not in self._outlook.occupied or any(
+            each.section == leg.section and each.end > leader.tail - TAIL_ERROR for each in leader.path
+        )
 
     def _take_over(self, leg: Leg) -> None:
         """Join the track that the train ahead has left empty to that which is proved free for this one."""

@@ -27,6 +27,7 @@ class Outlook:
         self._detection = [(name, Key("Sections", name, "Occupied")) for name in station.sections]
         self.occupied = set(station.sections)
         self._occupied_at = dict.fromkeys(station.sections, -inf)
+        self._occupied_since = dict.fromkeys(station.sections, -inf)
         self._over: dict[Joint, list[tuple[Key, Route]]] = {}
         self._directions: dict[tuple[str, int], Key] = {}
         for route in table.values():
@@ -47,6 +48,11 @@ class Outlook:
         )
         for name in before | self.occupied:
             self._occupied_at[name] = now
+        for name in self.occupied - before:
+            self._occupied_since[name] = now
+
+    def occupied_since(self, section: str) -> float:
+        return self._occupied_since[section]
 
     def settled(self, section: str, longer_ms: int = 0) -> bool:
         """Clear for `clear_delay`, so that a short loss of shunt is not taken for free track."""

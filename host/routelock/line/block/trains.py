@@ -60,7 +60,9 @@ class Known:
     def __init__(self, report: Report, traffic: Traffic) -> None:
         self._traffic = traffic
         self.report = report
-        self.heard_at = self._taken_after = 0
+        self.heard_at = 0
+        self.taken_after = 0
+        """The report was made no earlier."""
         self.path: list[Leg] = []
         """From behind its tail to beyond all that it has been granted."""
         self.tail = report.odometer - report.length
@@ -91,11 +93,11 @@ class Known:
 
     def reach(self, now: int) -> float:
         """As far as it can have got since it made its report."""
-        seconds = (now - self._taken_after) / 1000
+        seconds = (now - self.taken_after) / 1000
         return self.head + POSITION_ERROR + (self.report.speed + _MOST_ACCELERATION * seconds / 2) * seconds
 
     def hear(self, report: Report, outlook: Outlook, now: int, taken_after: int) -> None:
-        before, self.report, self.heard_at, self._taken_after = self.report, report, now, taken_after
+        before, self.report, self.heard_at, self.taken_after = self.report, report, now, taken_after
         self._unanswered = {n: end for n, end in self._unanswered.items() if n > report.acknowledged}
         self.tail = report.odometer - report.length
         element, rear, metres = report.head
