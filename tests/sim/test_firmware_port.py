@@ -66,9 +66,12 @@ def test_every_profile_starts_and_obeys(make, profile):
     assert bench.process.resets == [POWER_ON]
 
 
-def test_a_heap_of_100_kb_is_enough(make):
-    bench = make(heap="115000").start()  # The fake board takes 24,000 of it.
+def test_a_running_board_uses_less_than_100_kb_of_heap(make):
+    bench = make(heap="115000").start()  # Compiling the source needs room for a moment.
     bench.clear_signal()
+    bench.process.measure_heap()
+    bench.until(lambda: "heap_used" in bench.process.state)
+    assert bench.process.state["heap_used"] < 100_000  # With the fake board's 24,000.
     assert bench.reported("boots") == 1
 
 
