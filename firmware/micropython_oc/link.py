@@ -83,9 +83,8 @@ class Link:
 
     def poll(self, now: int) -> bool:
         """Whether the link is up. Call it often: a session ends here, long before the clock can wrap."""
-        if (
-            self.up
-        ):  # Here and in `age`, `ticks.elapsed` is spelt out: the call is felt in a long line's cycle.
+        if self.up:
+            # Here and in `age`, `ticks.elapsed` is spelt out: the call is felt in a long line's cycle.
             if (now - self.proved_at) & MASK >= self._timeout_ms:
                 self.timeouts += 1
                 self.new_session()

@@ -12,6 +12,7 @@ from ..logic.subjects import Area, Crossing, Point, Route, Section, Signal, Spar
 from ..reading import format_duration
 from ..station import Position
 from .board_link import BoardLink
+from .bulletin import Bulletin
 from .polled import PolledDevice
 from .status import STOPPED, Aspect, Event, EventKind, Key, RouteState, Value
 from .throws import SLOW_SHARE, Stopwatch, Throw, timed_points
@@ -39,7 +40,7 @@ class _OnChange(partial[None]):
     """It tells of a change, and not of a state."""
 
 
-class Publisher:
+class Publisher(Bulletin):
     def __init__(
         self,
         logic: Interlocking,
@@ -48,14 +49,11 @@ class Publisher:
         devices: list[PolledDevice],
         areas: list[Area],
     ) -> None:
+        super().__init__()
         self._devices = devices
         self._logic = logic
         self._areas = areas
         self._state = state
-        self.values: dict[Key, Value] = {}
-        self._alarms: dict[Key, str] = {}
-        self._changes: dict[Key, Value] = {}
-        self._events: list[Event] = []
         self._stopped_by: dict[Route, list[Reason]] = {}
         self._offline = dict.fromkeys(links)
         self._uptime_ms = 0
@@ -122,9 +120,7 @@ class Publisher:
             refresh()
         for throw in self._stopwatch.follow(self._changes, uptime_ms):
             self._throw(throw)
-        result = self._changes, self._events
-        self._changes, self._events = {}, []
-        return result
+        return self._take_news()
 
     def start_afresh(self) -> None:
         """The state has been replaced, so the next update looks at everything."""
@@ -137,10 +133,6 @@ class Publisher:
         for path, active in enumerate(lost):
             text = f"board {board.name} has lost {board.path_name(path)}"
             self.alarm(Key("Boards", board.name, f"path{path + 1}"), active, text)
-
-    def count(self, field: str, more: int) -> None:
-        key = Key("", "", field)
-        self.put(key, int(self.values[key]) + more)
 
     def why_at_stop(self, name: str) -> list[Reason]:
         """Nothing if the signal is being told to clear."""
@@ -176,23 +168,6 @@ class Publisher:
 
     def _mirror(self, key: Key, variable: Variable, true_if: bool = True) -> None:
         self._watch(lambda: self.put(key, self._state[variable] == true_if), [variable])
-
-    def put(self, key: Key, value: Value) -> None:
-        if self.values.get(key) != value:
-            self.values[key] = self._changes[key] = value
-
-    def _put_all(self, group: str, name: str, **fields: Value) -> None:
-        for field, value in fields.items():
-            self.put(Key(group, name, field), value)
-
-    def alarm(self, identity: Key, active: bool, text: str) -> None:
-        """`identity` names the thing, and the kind of trouble."""
-        about = identity.group, identity.name
-        if identity in self._alarms and not (active and self._alarms[identity] == text):
-            self._events.append(Event(EventKind.CLEARED, self._alarms.pop(identity), about, str(identity)))
-        if active and identity not in self._alarms:
-            self._alarms[identity] = text
-            self._events.append(Event(EventKind.ALARM, text, about, str(identity)))
 
     def _station(self) -> None:
         self._put_all("", "", RestartLocked=not all(self._state[a.running] for a in self._areas))
