@@ -40,7 +40,7 @@ def test_the_circuit_can_do_whatever_the_evaluator_does(station):
                 state.set(lie.contact, made)
         state.cycle(now := now + dice.choice((50, 50, 4000, 40_000, 200_000)))
         history.append(state.now.copy())
-        assert [unrolling.at(circuit.literal(each), cycle) == TRUE for each in variables] == state.now
+        assert [unrolling.at(circuit.literal(each), cycle) == TRUE for each in variables] == list(state.now)
     assert any(values[route.open.index] for values in history for route in logic.routes.values())
 
 

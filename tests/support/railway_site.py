@@ -118,11 +118,13 @@ class Machine:
         self.alarms = set()
         self._process = None
 
-    def start(self, *arguments):
+    def start(self, folder, *arguments):
+        """Its bench lock is in `folder`, since tests that run side by side have the same addresses."""
+        env = os.environ | {"TMPDIR": str(folder)}
         command = [*self.namespace.enter, "nice", f"-n{_NICE}", *ROUTELOCK, "run", *map(str, arguments)]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
         self._process = subprocess.Popen(
-            [*command, "--for", "10min"], encoding="utf-8", start_new_session=True, **pipes
+            [*command, "--for", "10min"], encoding="utf-8", start_new_session=True, env=env, **pipes
         )
         self._reader = threading.Thread(target=self._read, daemon=True)
         self._reader.start()
@@ -186,7 +188,7 @@ class Site(ExitStack):
     def start(self, machine, *more):
         data = self.data.with_name(f"machine-{machine.number}")
         shutil.copytree(self.data / "keys", data / "keys")
-        machine.start(STATION, "--rig", self.bench, "--data", data, *more)
+        machine.start(self.bench.parent, STATION, "--rig", self.bench, "--data", data, *more)
 
     def addresses(self, boards):
         """As an nftables set, of both paths."""

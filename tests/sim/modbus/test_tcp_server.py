@@ -57,10 +57,10 @@ def test_the_first_and_last_address_of_each_table_are_exact(server, scada):
     last = {
         table: (address, name) for name, (table, address) in sorted(server.where.items(), key=lambda e: e[1])
     }
-    assert last["discrete_input"][1].endswith("/Online")
+    assert last["discrete_input"][1] == "Stopped"
     assert last["input_register"][1] == f"Modbus/Result/{last['coil'][1]}"
     scada.write(last["coil"][1], 1)
-    for table, data in ("discrete_input", "01 01"), ("coil", "01 01"), ("input_register", "02 0005"):
+    for table, data in ("discrete_input", "01 00"), ("coil", "01 01"), ("input_register", "02 0005"):
         function, (address, _) = READS[table], last[table]
         assert scada.ask(pdu(function, address, 1)) == bytes([function]) + bytes.fromhex(data)
         assert scada.ask(pdu(function, address, 2)) == bytes([function | 0x80, 2])

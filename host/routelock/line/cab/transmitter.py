@@ -48,9 +48,8 @@ class Transmitter:
             current = -current
         if "silence" in self.faults:
             current = _SILENCE
-        if (
-            "neighbour" in self.faults
-        ):  # The worst that a failed joint can do: only the best code, from next door.
+        if "neighbour" in self.faults:
+            # The worst that a failed joint can do: only the best code, from next door.
             other = next(walsh for walsh in WALSH if walsh != self._walsh)
             current = _NEIGHBOUR * np.roll(frame(max(CODES), other), self._neighbour_lag)
         if "noise" in self.faults:
