@@ -12,6 +12,7 @@ from routelock.boards import Terminal
 from routelock.boards.wires import ON
 from routelock.central import Command, Event, Key, Reply, Value, Verb
 from routelock.central.blocks import BlockStore
+from routelock.central.controller import JOINING_AT_ONCE
 from routelock.central.redundancy import CHANNELS, Redundancy
 from routelock.central.status import ACTIVE, REDUNDANT, STOPPED, EventKind
 from routelock.logic import Reason
@@ -290,7 +291,8 @@ class Rig(ABC):
         if not reply.accepted:
             raise RigError(f"the first start could not be confirmed: {reply}")
         timers = self.design.station.timers
-        self.wait(timers.clear_delay + 4 * timers.cycle + self.slack_ms)
+        rejoining = len(self.fitted) // JOINING_AT_ONCE if self.redundancy.paired else 0
+        self.wait(timers.clear_delay + (4 + rejoining) * timers.cycle + self.slack_ms)
         if not self.design.blocks_file:  # In service there may be trains about.
             roads = [name for board in self.fitted.values() for name in board.crossings]
             self.run_until(lambda: all(map(self.plant.open_road, roads)), _ROADS_OPEN_MS)

@@ -19,7 +19,7 @@ from .polled import PolledDevice
 from .publisher import EMERGENCY_RELEASES, Publisher
 from .status import Event, Key, Value, command_event
 
-_JOINING_AT_ONCE = 16
+JOINING_AT_ONCE = 16
 _CYCLES_TO_JOIN = 20
 
 
@@ -72,6 +72,9 @@ class Controller:
         self._heard: list[BoardLink] = []
         # Boards whose reports are to be read again, though they have not changed.
         self._stale: dict[BoardLink, None] = {}
+        # After a fresh start the logic is given the reports again, as it is when the boards come online.
+        self._rejoining: list[BoardLink] = []
+        self._at_once = max(JOINING_AT_ONCE, len(self.links) // _CYCLES_TO_JOIN)
 
     def receive(self, datagram: bytes, now: int, path: int = 0) -> None:
         if link := self.links.get(frame.source(datagram)):
@@ -106,6 +109,9 @@ class Controller:
         for number, report in inputs.boards.items():
             self.links[number].applied = report
             self._stale[self.links[number]] = None
+        if self._rejoining:
+            self._stale |= dict.fromkeys(self._rejoining[: self._at_once])
+            del self._rejoining[: self._at_once]
         self._heard, self._stale = list(self._stale), {}
         for link in self._heard:
             link.give_inputs(state)
@@ -168,6 +174,8 @@ class Controller:
             "inputs": Inputs(self.time_ms, reports, [device.applied for device in self.devices]).plain(),
             "commands": [link.command.hex() for link in self.links.values()],
             "pulsed": [variable.index for variable in self._pulsed],
+            "stale": [link.board.id for link in self._stale],
+            "rejoining": [link.board.id for link in self._rejoining],
             "held": self.held,
             "blocks": sorted(self.block_store.blocks or ()),
             "releases": self.publisher.values[EMERGENCY_RELEASES],
@@ -187,7 +195,8 @@ class Controller:
             device.applied = reading
         self._pulsed = [self.logic.program.variables[index] for index in snapshot["pulsed"]]
         self._pressed, self._lifting, self._changed = [], [], []
-        self._stale = dict.fromkeys(self.links.values())
+        self._stale = {self.links[number]: None for number in snapshot["stale"]}
+        self._rejoining = [self.links[number] for number in snapshot["rejoining"]]
         self.publisher.put(EMERGENCY_RELEASES, snapshot["releases"])
         self.publisher.start_afresh()
 
@@ -215,14 +224,14 @@ class Controller:
         """
         news = {number: link.reported for number, link in self.links.items() if link.has_news(now)}
         joining = [number for number in news if not self.links[number].online]
-        for number in joining[max(_JOINING_AT_ONCE, len(self.links) // _CYCLES_TO_JOIN) :]:
+        for number in joining[self._at_once :]:
             del news[number]
         return news
 
     def _start_afresh(self) -> None:
         self.state.load(self.logic.at_rest.image().later(self.time_ms))
         self._lifting, self._pulsed = self._inputs_to_lift(), []
-        self._stale = dict.fromkeys(self.links.values())
+        self._rejoining = list(self.links.values())
         for device in self.devices:
             device.applied = device.UNKNOWN
         self.publisher.start_afresh()

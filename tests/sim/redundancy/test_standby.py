@@ -8,7 +8,7 @@ from routelock.central.redundancy import Redundancy, standby
 from routelock.central.redundancy.pair import Pair
 from routelock.central.requests import NO_ANSWER
 from routelock_hil.rigs.redundant import RedundantRig
-from support.play import design_of, play
+from support.play import design_of, play, started
 from support.redundancy import OPEN, STOPPED, redundant, with_open_signal
 
 FAULTS = [
@@ -185,6 +185,24 @@ def test_a_command_that_the_standby_may_carry_out_is_not_said_to_be_refused(monk
     assert NO_ANSWER in reply.reasons
     assert "may have carried it out" in str(reply)
     play("expect: {signal: N, is: proceed, within: 8s}", rig=rig)
+
+
+def test_a_standby_can_join_while_a_long_lines_boards_are_still_being_taken_back_in(monkeypatch):
+    monkeypatch.setattr("routelock.central.controller.JOINING_AT_ONCE", 1)
+    rig = started()
+    leader, follower = rig.controller, rig.new_controller()
+    leader.hold("a test")
+    leader.decide(rig.now, [Command(Verb.CONFIRM)])
+    clear = [section.clear for section in leader.logic.sections.values()]
+    assert not all(leader.state[each] for each in clear)
+    follower.restore(leader.snapshot())
+    for _ in rig.boards:
+        inputs = leader.gather(rig.now)
+        for controller in leader, follower:
+            controller.take(inputs, rig.now)
+            controller.evaluate()
+        assert follower.state.image() == leader.state.image()
+    assert all(leader.state[each] for each in clear)
 
 
 def test_a_controller_with_other_logic_is_not_taken_as_a_standby(monkeypatch):

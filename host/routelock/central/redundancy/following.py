@@ -31,9 +31,10 @@ def follow(pair: Pair, offer: Message) -> Waits[str | None]:
     while True:
         if not peer.inbox:
             deadline = heard_at + (unit.cycle_ms + SILENCE_MS if armed else TIMEOUT_MS)
-            if now() >= deadline:
-                break
+            # Even if it is late: after a slow cycle of its own, the next step may be waiting to be read.
             yield deadline
+            if now() >= deadline and not peer.inbox:
+                break
             continue
         message = peer.inbox.popleft()
         if message.get("term") != term or message["kind"] not in ("step", "resign"):
