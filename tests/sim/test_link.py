@@ -90,7 +90,7 @@ def test_an_answer_is_taken_back_to_the_controller_whose_session_it_echoes():
 
 
 def test_boards_come_online_a_few_at_a_time_but_go_offline_at_once(monkeypatch):
-    monkeypatch.setattr(controller, "_JOINING_AT_ONCE", 1)
+    monkeypatch.setattr(controller, "JOINING_AT_ONCE", 1)
     rig, counts = VirtualRig(design_of()), []
 
     def note(*_):
