@@ -1,8 +1,6 @@
 """The HTML report: one file, which fetches nothing and can be read without its script."""
 
-from base64 import b64encode
 from collections.abc import Iterator
-from hashlib import sha256
 from importlib.resources import files
 from itertools import count
 from xml.etree.ElementTree import Element, tostring
@@ -14,6 +12,7 @@ from ..markup import Content, tag
 from ..scenarios.result import Outcome, Result
 from . import tables
 from .diagram import diagram
+from .head import page_head
 from .run import Run, tally
 from .tables import Tests
 from .wording import findings, heading
@@ -37,16 +36,8 @@ def html(run: Run, *more: Run) -> str:
     """A part for each run: one pytest session may test several stations."""
     runs = (run, *more)
     style, script = (files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "page.js"))
-    policy = f"default-src 'none'; style-src {_hash(style)}; script-src {_hash(script)}"
     total = tally(result for each in runs for result in each.results)
-    head = tag(
-        "head",
-        tag("meta", charset="utf-8"),
-        tag("meta", http_equiv="Content-Security-Policy", content=policy),
-        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
-        tag("title", f"{total}: {', '.join(each.station for each in runs)}"),
-        tag("style", style),
-    )
+    head = page_head(f"{total}: {', '.join(each.station for each in runs)}", style, script)
     ids = (f"test-{number}" for number in count(1))
     parts = {f"station-{number}": each for number, each in enumerate(runs, 1)}
     articles = (
@@ -64,10 +55,6 @@ def html(run: Run, *more: Run) -> str:
         tag("script", script),
     )
     return f"<!DOCTYPE html>\n{tostring(tag('html', head, body, lang='en'), 'unicode', method='html')}\n"
-
-
-def _hash(source: str) -> str:
-    return f"'sha256-{b64encode(sha256(source.encode()).digest()).decode()}'"
 
 
 def _part(key: str, run: Run, tests: Tests) -> Iterator[Content]:

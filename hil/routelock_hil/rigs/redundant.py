@@ -5,7 +5,7 @@ from functools import partial
 from heapq import heappop, heappush
 from itertools import count
 
-from micropython_oc.frame import source
+from micropython_oc.frame import echoed_session, source
 from routelock.central import Command, Cycle, Key, Reply, Value
 from routelock.central.feed import Message
 from routelock.central.feed_client import SILENCE_S
@@ -18,8 +18,6 @@ from .design import Design
 from .machine import Machine
 from .sim_board import SimBoard
 from .virtual import MakeBoard, VirtualRig
-
-_ECHOED_SESSION = slice(26, 34)
 
 
 class RedundantRig(VirtualRig):
@@ -108,7 +106,7 @@ class RedundantRig(VirtualRig):
         board, receiver = source(frame), self.shown
         for machine in self.machines:
             link = machine.unit.controller.links.get(board)
-            if link and link.link.session == frame[_ECHOED_SESSION]:
+            if link and link.link.session == echoed_session(frame):
                 receiver = machine
         if board not in receiver.cut_from_boards:
             receiver.received.append((frame, path))

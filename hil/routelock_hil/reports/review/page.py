@@ -1,14 +1,13 @@
 """The document: one file, with no script, which fetches nothing."""
 
-from base64 import b64encode
 from collections.abc import Callable, Iterator
-from hashlib import sha256
 from importlib.resources import files
 from xml.etree.ElementTree import tostring
 
 from routelock.diagram import stylesheet
 
 from ...markup import Content, tag
+from ..head import page_head
 from . import hazard, link, proof, station, testing
 from .evidence import Evidence
 from .parts import Tone, note, pairs, sentence, toned
@@ -32,17 +31,8 @@ _CHAPTERS: dict[str, tuple[str, Callable[[Evidence], Content]]] = {
 
 
 def document(evidence: Evidence) -> str:
-    style = _style(evidence)
-    policy = f"default-src 'none'; style-src 'sha256-{b64encode(sha256(style.encode()).digest()).decode()}'"
     name = evidence.design.station.name
-    head = tag(
-        "head",
-        tag("meta", charset="utf-8"),
-        tag("meta", http_equiv="Content-Security-Policy", content=policy),
-        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
-        tag("title", f"{name}: report for review"),
-        tag("style", style),
-    )
+    head = page_head(f"{name}: report for review", _style(evidence))
     titles = {key: f"{number}. {title}" for number, (key, (title, _)) in enumerate(_CHAPTERS.items(), 1)}
     body = tag(
         "body",

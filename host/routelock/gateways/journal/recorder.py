@@ -41,9 +41,11 @@ class Recorder:
             if not update.live:
                 return
             self._make_room()
-            for entry in (self._handover if unbroken else self._beginning if update.snapshot else self._news)(
-                update
-            ):
+            if unbroken:
+                entries = self._handover(update)
+            else:
+                entries = self._beginning(update) if update.snapshot else self._news(update)
+            for entry in entries:
                 self._add(entry)
             self._heard = update.time
 
